@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from core.inspection.assess import assess_features, on_pipe
-from core.inspection.settings import ASSESSMENT
+from core.inspection.assessment.metal_loss import assess_features, on_pipe
+from core.inspection.assessment.settings import ASSESSMENT
 
 from .timing import Measurement, seconds
 

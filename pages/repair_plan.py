@@ -5,8 +5,8 @@ import datetime
 import streamlit as st
 
 from core.reporting import repair_plan as reporting
-from core.risk.repair_plan import USUAL_YEARS_AHEAD
-from core.risk.repair_rules import BY_FLUID
+from core.risk.planning.repair_plan import USUAL_YEARS_AHEAD
+from core.risk.planning.repair_rules import BY_FLUID
 from core.risk.threat_curves import YEARS_AHEAD, this_year
 from core.store import inspections, network, planning
 from core.workflow.repair_plan import NothingToPlanError

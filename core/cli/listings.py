@@ -85,10 +85,10 @@ def screen(
     """Assess a listing with no database, and print a CSV row for each metal-loss feature."""
     from ..cases.formats import LARGEST_FILE, from_toml
     from ..files.export import to_csv
-    from ..inspection.assess import assess_features, disagreements, metal_loss, on_pipe
+    from ..inspection.assessment.metal_loss import assess_features, disagreements, metal_loss, on_pipe
+    from ..inspection.assessment.settings import ASSESSMENT
     from ..inspection.interaction import NO_INTERACTION, rule_name
     from ..inspection.listing import read_listing
-    from ..inspection.settings import ASSESSMENT
     from ..reporting.feature_tables import as_csv_table, summary
     from ..risk.network import segment_input
     from ..strength.pipe import GRADES, grade_name

@@ -4,7 +4,7 @@ import json
 
 import pandas as pd
 
-from ..inspection.assess import NOT_GROWING
+from ..inspection.assessment.metal_loss import NOT_GROWING
 from ..inspection.interaction import interaction_notes
 from ..units import DISTANCE, PRESSURE, SIZE, UnitSystem
 from .wording import counted, probability, safe_pressure

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 
 from ..arrays import Array
 from ..cases import Case
-from ..inspection.assess import acceptable_depth_pct
+from ..inspection.assessment.metal_loss import acceptable_depth_pct
 from ..strength.burst import BURST_MODELS
 from ..units import DISTANCE, ROUTE, SIZE, STRESS, UnitSystem
 from .clusters import clock_axis, outlines

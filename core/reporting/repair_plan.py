@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from ..risk.repair_plan import IMMEDIATE, SCHEDULED, RepairPlan, SegmentPlan
+from ..risk.planning.repair_plan import IMMEDIATE, SCHEDULED, RepairPlan, SegmentPlan
 from ..units import DISTANCE, PRESSURE, UnitSystem
 from .style import BLUE, GREY, ORANGE, new_figure, probability_axis
 from .wording import counted, money, probability, safe_pressure

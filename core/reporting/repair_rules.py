@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-from ..risk.repair_rules import MEASURES, Rule, RuleSet, parse_rules
+from ..risk.planning.repair_rules import MEASURES, Rule, RuleSet, parse_rules
 
 _TITLES = ("Measure", "Comparison", "Limit", "Days allowed", "Location classes")
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..arrays import Array
 from ..cases import Case
-from ..inspection.assess import cluster_hazards, cluster_pressures, hazards, nominal_pipe
+from ..inspection.assessment.metal_loss import cluster_hazards, cluster_pressures, hazards, nominal_pipe
 from ..inspection.interaction import clustered, interaction_notes
 from ..mechanisms.detection import REPORTING_THRESHOLD, features_represented
 from ..strength.burst import rupture_pressure

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from ..cases import Case, Choice, Input, Number
 from ..errors import InputError
-from ..inspection.settings import ASSESSMENT
+from ..inspection.assessment.settings import ASSESSMENT
 from ..mechanisms import mechanism_of, mechanisms
 from ..strength.pipe import FLUIDS, GRADES, grade_name
 from ..units import PER_KM, PRESSURE, ROUTE, SIZE

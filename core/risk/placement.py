@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Array
-from ..inspection.assess import on_pipe
+from ..inspection.assessment.metal_loss import on_pipe
 from ..strength.pipe import GRADES
 from .network import Run, Segment
 

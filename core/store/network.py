@@ -8,7 +8,7 @@ from typing import Any
 
 from ..cases import Case
 from ..errors import InputError, unknown
-from ..inspection.settings import ASSESSMENT
+from ..inspection.assessment.settings import ASSESSMENT
 from ..mechanisms import parse_case
 from ..risk.network import Pipeline, Segment, SegmentCase, check_chain, checked_name
 from .database import StoreError, Transaction

@@ -7,8 +7,8 @@ import pandas as pd
 
 from ..cases import Case
 from ..errors import InputError, unknown
-from ..risk.digs import DIGS
-from ..risk.repair_rules import BY_FLUID, RuleSet, built_in_rule_sets
+from ..risk.planning.digs import DIGS
+from ..risk.planning.repair_rules import BY_FLUID, RuleSet, built_in_rule_sets
 from . import inspections, network, settings
 from .database import Transaction
 

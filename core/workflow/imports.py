@@ -9,7 +9,7 @@ import pandas as pd
 from ..errors import InputError
 from ..files import Workbook
 from ..inspection import mapping as listing_mapping
-from ..inspection.assess import disagreements, metal_loss
+from ..inspection.assessment.metal_loss import disagreements, metal_loss
 from ..inspection.listing import Listing, read_listing
 from ..inspection.proposal import Proposal
 from ..inspection.runs import run_years

@@ -12,11 +12,11 @@ from ..cases import Case
 from ..errors import InputError
 from ..risk.consequences import expected_costs
 from ..risk.criteria import annual_target
-from ..risk.digs import Survey, SurveyInputs, plan_years, survey
 from ..risk.network import Pipeline, Segment
 from ..risk.placement import Stretch
-from ..risk.repair_plan import USUAL_YEARS_AHEAD, RepairPlan, Setting, plan_segment
-from ..risk.repair_rules import rule_set_for
+from ..risk.planning.digs import Survey, SurveyInputs, plan_years, survey
+from ..risk.planning.repair_plan import USUAL_YEARS_AHEAD, RepairPlan, Setting, plan_segment
+from ..risk.planning.repair_rules import rule_set_for
 from ..risk.threat_curves import SegmentInputs, ThreatCurve, hazard_of, this_year, threat_curves
 from ..risk.trees import LiveTree, Parts, StoredTree
 from ..store import Transaction, consequences, inspections, network, planning, results, settings, trees

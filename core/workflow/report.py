@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..inspection.assess import assess_features
+from ..inspection.assessment.metal_loss import assess_features
 from ..reporting.reports.pipelines import FEATURE_YEARS, Findings
 from ..risk.matrix import Measure, NetworkRisk
 from ..risk.network import Pipeline, Run, Segment

@@ -10,7 +10,7 @@ import streamlit as st
 from core.errors import InputError
 from core.files import Workbook, open_workbook
 from core.files.export import to_csv
-from core.inspection.assess import metal_loss
+from core.inspection.assessment.metal_loss import metal_loss
 from core.inspection.listing import Listing
 from core.inspection.mapping import FIELDS, KIND_CHOICES, Mapping
 from core.inspection.proposal import Proposal, propose, review

@@ -8,7 +8,7 @@ import streamlit as st
 from core.reporting.repair_plan import dig_names, repair_table
 from core.reporting.wording import counted
 from core.risk.network import Run
-from core.risk.repair_plan import RepairPlan
+from core.risk.planning.repair_plan import RepairPlan
 from core.store import inspections, planning
 from core.units import DISTANCE
 from core.workflow.repair_plan import record_repair

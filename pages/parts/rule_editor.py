@@ -6,7 +6,7 @@ import streamlit as st
 
 from core.reporting.repair_rules import rule_table, rules_from_table
 from core.risk.network import Pipeline
-from core.risk.repair_rules import COMPARISONS, MEASURES, RuleSet, built_in_rule_sets
+from core.risk.planning.repair_rules import COMPARISONS, MEASURES, RuleSet, built_in_rule_sets
 from core.store import planning
 
 from . import layout, stored

@@ -8,7 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from core.access import Visitor
-from core.inspection.assess import assess_features, with_probabilities
+from core.inspection.assessment.metal_loss import assess_features, with_probabilities
 from core.inspection.interaction import Clustered, clustered
 from core.reporting.feature_tables import worst_first
 from core.risk.matrix import Measure, NetworkRisk

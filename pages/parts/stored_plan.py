@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 from core.risk.network import Pipeline
-from core.risk.repair_plan import RepairPlan
+from core.risk.planning.repair_plan import RepairPlan
 from core.store import settings
 from core.workflow.repair_plan import Surveyed, assemble, segment_data, surveyed
 

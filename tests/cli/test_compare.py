@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from core.files.export import to_csv
-from core.inspection.assess import assess_features
+from core.inspection.assessment.metal_loss import assess_features
 from core.inspection.comparison.simulation import Scenario, as_listing, simulate
 from core.risk.placement import on_segments
 from core.store import comparisons, inspections, measured_growth, network, results

@@ -6,14 +6,14 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from core.errors import InputError
-from core.inspection.assess import (
+from core.inspection.assessment.metal_loss import (
     acceptable_depth_pct,
     assess_features,
     hazards,
     on_pipe,
     with_pressures,
 )
-from core.inspection.settings import ASSESSMENT, model_error
+from core.inspection.assessment.settings import ASSESSMENT, model_error
 from core.probability import distribution
 from core.reliability import failure_curve
 from core.strength.burst import BURST_MODELS

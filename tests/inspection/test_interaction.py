@@ -6,12 +6,12 @@ from hypothesis import strategies as st
 from scipy.sparse.csgraph import connected_components
 
 from core.files import open_workbook
-from core.inspection.assess import assess_features, metal_loss, on_pipe
+from core.inspection.assessment.metal_loss import assess_features, metal_loss, on_pipe
+from core.inspection.assessment.settings import ASSESSMENT
 from core.inspection.dimensions import DIMENSION_CLASSES, dimension_class
 from core.inspection.interaction import INTERACTION_RULES, clustered, interaction_notes
 from core.inspection.listing import read_listing
 from core.inspection.proposal import propose
-from core.inspection.settings import ASSESSMENT
 from core.inspection.weakest_run import weakest_runs
 from core.reporting.clusters import outlines
 from core.strength.burst import BURST_MODELS, dnv

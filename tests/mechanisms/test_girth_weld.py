@@ -9,7 +9,7 @@ from scipy import stats
 from benchmarks.girth_welds import is_stable, plain_maifs
 from core.cases.inputs import uncertain
 from core.errors import InputError, SolverError
-from core.inspection.settings import ASSESSMENT
+from core.inspection.assessment.settings import ASSESSMENT
 from core.mechanisms import example
 from core.mechanisms.girth_weld import GIRTH_WELD, service, studies, weld, whole_life
 from core.mechanisms.girth_weld.criterion import model_one, model_two

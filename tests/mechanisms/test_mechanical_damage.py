@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from core.errors import InputError
-from core.inspection.settings import ASSESSMENT
+from core.inspection.assessment.settings import ASSESSMENT
 from core.mechanisms import example
 from core.mechanisms.corrosion import CORROSION
 from core.mechanisms.mechanical_damage import MECHANICAL_DAMAGE as DAMAGE

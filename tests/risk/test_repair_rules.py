@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 from core.errors import InputError
 from core.reporting.repair_rules import rule_table, rules_from_table
-from core.risk.digs import dig_starts
-from core.risk.fewest_digs import fewest_digs
-from core.risk.repair_rules import BY_FLUID, built_in_rule_sets, rule_set_for
+from core.risk.planning.digs import dig_starts
+from core.risk.planning.fewest_digs import fewest_digs
+from core.risk.planning.repair_rules import BY_FLUID, built_in_rule_sets, rule_set_for
 
 
 def days_allowed(fluid, location_class=1, burst=2.0, depth=20.0, width=10.0, kind="corrosion"):

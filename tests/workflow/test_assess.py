@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from core.errors import InputError
-from core.inspection.settings import ASSESSMENT
+from core.inspection.assessment.settings import ASSESSMENT
 from core.mechanisms import example, mechanism_of
 from core.mechanisms.design.appraisal import appraise
 from core.reliability.trees import Event, FaultTree, Gate

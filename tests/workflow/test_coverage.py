@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from core.inspection.settings import ASSESSMENT
+from core.inspection.assessment.settings import ASSESSMENT
 from core.mechanisms import example
 from core.mechanisms.design.appraisal import appraise
 from core.risk.network import SegmentCase, fitted_to

@@ -7,13 +7,13 @@ import pytest
 
 from core.errors import InputError
 from core.files.export import to_csv
-from core.inspection.settings import ASSESSMENT
+from core.inspection.assessment.settings import ASSESSMENT
 from core.inspection.synthetic import synthetic_listing
 from core.mechanisms import example
 from core.reliability.trees import Event
 from core.reporting import repair_plan as reporting
 from core.risk.network import SegmentCase, fitted_to, threats
-from core.risk.repair_rules import Rule, RuleSet
+from core.risk.planning.repair_rules import Rule, RuleSet
 from core.risk.threat_curves import this_year
 from core.risk.tree_edits import with_event
 from core.risk.trees import TOP, StoredTree, default_tree

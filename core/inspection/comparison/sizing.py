@@ -11,7 +11,7 @@ import numpy as np
 from scipy import linalg, optimize, special
 
 from ...arrays import Array
-from ..settings import ASSESSMENT, TOLERANCE_IN_SD
+from ..assessment.settings import ASSESSMENT, TOLERANCE_IN_SD
 
 ASSUMED_RATE = ASSESSMENT.case({}).distribution("depth_rate")
 _DEPTHS = np.arange(101.0)

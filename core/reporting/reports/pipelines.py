@@ -11,7 +11,7 @@ from ...mechanisms import mechanism_of
 from ...risk.installation import installation_risk
 from ...risk.matrix import NOT_ASSESSED, OVER, NetworkRisk
 from ...risk.network import SEGMENT_INPUTS, Pipeline, Run, Segment, SegmentCase
-from ...risk.repair_plan import RepairPlan
+from ...risk.planning.repair_plan import RepairPlan
 from ...risk.threat_curves import ThreatCurve
 from ...strength.burst import BURST_MODELS
 from ...units import ROUTE, UnitSystem

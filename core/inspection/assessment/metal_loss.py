@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from ..arrays import Array, Values
-from ..cases import Case
-from ..errors import InputError
-from ..strength.burst import BURST_MODELS, estimated_repair_factor
-from ..strength.pipe import Pipe, typical_smts
-from .interaction import Clustered, clustered
-from .mapping import METAL_LOSS
-from .tables import DEPTHS_PCT, PipeClass, length_grid, locate, log_table
+from ...arrays import Array, Values
+from ...cases import Case
+from ...errors import InputError
+from ...strength.burst import BURST_MODELS, estimated_repair_factor
+from ...strength.pipe import Pipe, typical_smts
+from ..interaction import Clustered, clustered
+from ..mapping import METAL_LOSS
+from .failure_tables import DEPTHS_PCT, PipeClass, length_grid, locate, log_table
 
 NOT_GROWING = "not growing"
 _CHUNK = 50_000

@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..arrays import Array
-from ..cases import Choice, Number
-from ..errors import InputError, unknown
-from ..inspection.dimensions import dimension_class
-from .network import checked_name
+from ...arrays import Array
+from ...cases import Choice, Number
+from ...errors import InputError, unknown
+from ...inspection.dimensions import dimension_class
+from ..network import checked_name
 
-_BUILT_IN = Path(__file__).parents[2] / "data" / "repair-rules.toml"
+_BUILT_IN = Path(__file__).parents[3] / "data" / "repair-rules.toml"
 MOST_RULES = 50
 BY_FLUID = "by-fluid"
 """In place of a set's name: each segment takes the set of its fluid."""

@@ -8,12 +8,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ..arrays import Array
+from ...arrays import Array
+from ..network import Pipeline, Segment
+from ..threat_curves import hazard_of
 from .digs import Survey, plan_years
 from .fewest_digs import Fewest, fewest_digs, worst_until
-from .network import Pipeline, Segment
 from .repair_rules import RuleSet
-from .threat_curves import hazard_of
 
 IMMEDIATE, SCHEDULED, FOR_TARGET, WORTH_COST, NOT_PLANNED = PRIORITIES = (
     "immediate", "scheduled", "for the target", "worth the cost", "not planned",

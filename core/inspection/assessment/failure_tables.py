@@ -12,11 +12,11 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from ..arrays import Array
-from ..cases import Case
-from ..probability import Distribution
-from ..strength.burst import BURST_MODELS
-from ..strength.pipe import Pipe, typical_smts
+from ...arrays import Array
+from ...cases import Case
+from ...probability import Distribution
+from ...strength.burst import BURST_MODELS
+from ...strength.pipe import Pipe, typical_smts
 from .settings import TOLERANCE_IN_SD, model_error
 
 DEPTHS_PCT = np.linspace(0.0, 100.0, 101)

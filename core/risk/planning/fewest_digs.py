@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from ..arrays import Array
+from ...arrays import Array
 
 _MOST_SEARCHED = 400
 _MOST_NODES = 500

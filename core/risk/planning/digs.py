@@ -7,20 +7,20 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from ..arrays import Array
-from ..cases import Case, Declaration, Number
-from ..inspection.assess import grown_safe_pressure
-from ..units import DISTANCE
-from .inspected import StretchHazard
-from .network import Run, Segment
-from .repair_rules import RuleSet
-from .threat_curves import (
+from ...arrays import Array
+from ...cases import Case, Declaration, Number
+from ...inspection.assessment.metal_loss import grown_safe_pressure
+from ...units import DISTANCE
+from ..inspected import StretchHazard
+from ..network import Run, Segment
+from ..threat_curves import (
     YEARS_AHEAD,
     SegmentInputs,
     each_year,
     on_calendar,
     this_year,
 )
+from .repair_rules import RuleSet
 
 
 class DigSettings(Declaration):

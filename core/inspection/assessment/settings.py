@@ -1,12 +1,12 @@
 """The assumptions under which a listing's features are assessed."""
 
-from ..cases import Case, Choice, Declaration, Flag, Number, Variable
-from ..cases.inputs import uncertain
-from ..mechanisms.metal_loss import BURST_MODEL, LEAK_DEPTH
-from ..probability import Distribution, distribution
-from ..strength.burst import BURST_MODELS, DESIGN_FACTOR
-from ..units import PER_KM, PERCENT_OF_WALL, RATE, SIZE
-from .interaction import INTERACTION_RULES, NO_INTERACTION
+from ...cases import Case, Choice, Declaration, Flag, Number, Variable
+from ...cases.inputs import uncertain
+from ...mechanisms.metal_loss import BURST_MODEL, LEAK_DEPTH
+from ...probability import Distribution, distribution
+from ...strength.burst import BURST_MODELS, DESIGN_FACTOR
+from ...units import PER_KM, PERCENT_OF_WALL, RATE, SIZE
+from ..interaction import INTERACTION_RULES, NO_INTERACTION
 
 TOLERANCE_IN_SD = 1.2816
 """Vendors state tolerances at 80% confidence, which is this many standard deviations."""

@@ -1,0 +1,1 @@
+"""Repair rules, digs, and the programme that they make."""
