@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -24,7 +24,8 @@ _SLACK_MM = 1e-3
 _MOST_ROWS_NAMED = 200
 _SHAPE = (
     "kind", "depth_pct", "length_mm", "diameter_mm", "wall_mm", "smys_mpa", "maop_mpa", "depth_tolerance_pct",
-    "length_tolerance_mm", "rate_factor",
+    "length_tolerance_mm", "rate_factor", "side", "recoated", "vendor_burst_mpa", "population", "history",
+    "missed_years", "field_depth_pct", "age_years",
 )  # fmt: skip
 
 
@@ -74,6 +75,9 @@ class Clustered:
     owner: Array
     """For each shape, its row in `features`. A cluster is as bad as the worst of its shapes."""
 
+    def with_shapes(self, **columns: Values) -> "Clustered":
+        return replace(self, shapes=self.shapes.assign(**columns))
+
 
 def clustered(features: pd.DataFrame, settings: Case) -> Clustered:
     """Apply the settings' interaction rule to features that are `on_pipe`."""
@@ -82,7 +86,7 @@ def clustered(features: pd.DataFrame, settings: Case) -> Clustered:
     found = singles.assign(
         members=np.ones(len(singles), np.int32),
         member_rows=pd.Series(index=singles.index, dtype="str"),
-        assessed_depth_pct=singles["depth_pct"],
+        assessed_depth_pct=singles.get("field_depth_pct", singles["depth_pct"]).fillna(singles["depth_pct"]),
         assessed_length_mm=singles["length_mm"],
     )
     rule = INTERACTION_RULES.get(settings["interaction"])
@@ -99,6 +103,9 @@ def clustered(features: pd.DataFrame, settings: Case) -> Clustered:
         boxes = clusters.assign(
             depth_pct=clusters["assessed_depth_pct"], length_mm=clusters["assessed_length_mm"]
         )
+        if "history" in boxes:  # the earlier readings are of the deepest member, not of an average depth
+            boxes["history"] *= boxes["depth_pct"] == clusters["depth_pct"]
+        boxes = boxes.assign(vendor_burst_mpa=np.nan, field_depth_pct=np.nan, missed_years=0.0)
         shapes = pd.concat([shapes, boxes[shapes.columns]], ignore_index=True)
     classes = dimension_class(*(_column(found, name) for name in ("length_mm", "width_mm", "wall_mm")))
     return Clustered(singles, found.assign(dimension_class=classes).reset_index(drop=True), shapes, owner)
@@ -136,7 +143,8 @@ def _members(features: pd.DataFrame, rule: InteractionRule) -> tuple[Array, Arra
         apart = pd.factorize(features["segment"])[0] * (end.max() - begin.min() + 1)
         begin, end = begin + apart, end + apart
     low, arc = _arcs(features, around + _SLACK_MM)
-    rows = np.flatnonzero(_column(features, "repaired", 0.0) == 0)
+    # What the latest tool did not list may be a neighbour that it boxed differently, and joins no cluster.
+    rows = np.flatnonzero((_column(features, "repaired", 0.0) == 0) & (_column(features, "missed_years", 0.0) == 0))
     rows = rows[np.argsort(begin[rows], kind="stable")]
     labels = touching_groups(
         begin[rows], end[rows], np.nan_to_num(low[rows]), np.nan_to_num(arc[rows], nan=1.0)
@@ -151,13 +159,18 @@ def _combined(members: pd.DataFrame, first: Array) -> pd.DataFrame:
     """Each cluster with the worst of every property, indexed by its first member. Text is its deepest one's."""
     counts = np.diff(first, append=len(members))
     cluster = np.repeat(np.arange(len(first)), counts)
-    start, depth = _column(members, "distance_m"), _column(members, "depth_pct")
+    start, depth = _column(members, "distance_m"), _column(members, "assessed_depth_pct")
     deepest = members.iloc[np.lexsort((-depth, cluster))[first]].set_axis(members.index[first])
     ends = 1000 * (start - start[first][cluster]) + _column(members, "length_mm")
     length, grows = np.maximum.reduceat(ends, first), (members["kind"] == "corrosion").to_numpy()
     worst = {name: np.minimum.reduceat(_column(members, name), first) for name in ("wall_mm", "smys_mpa")}
     if "rate_factor" in members:
         worst["rate_factor"] = np.maximum.reduceat(np.where(grows, members["rate_factor"], 0.0), first)
+    if "recoated" in members:
+        outside = members["recoated"].to_numpy(bool) & (members["side"] == "external").to_numpy()
+        worst["recoated"] = np.logical_and.reduceat(outside, first)
+    if "population" in members:  # a mill feature may be the deepest, and the cluster still grows as corrosion does
+        worst["population"] = members["population"].to_numpy()[np.lexsort((-depth, ~grows, cluster))[first]]
     clock, turns = _covering_arcs(members, first, cluster)
     return deepest.assign(
         **worst,
@@ -205,5 +218,5 @@ def _weakest(
 
     start = 1000 * (_column(members, "distance_m") - np.repeat(clusters["distance_m"], clusters["members"]))
     return weakest_runs(
-        first, np.asarray(start), _column(members, "length_mm"), _column(members, "depth_pct"), pressure
+        first, np.asarray(start), _column(members, "length_mm"), _column(members, "assessed_depth_pct"), pressure
     )

@@ -66,7 +66,7 @@ class ListedRows:
         try:
             return read_measure(self.table, self.mapping, field, unit or stated)
         except InputError as error:
-            if field not in ("width", "clock") or error.field != field:
+            if field not in ("width", "clock", "vendor_burst") or error.field != field:
                 raise
             self.ledger.note(f"{WARNING}column '{header}' has no unit and is left out.")
             return Measure.absent(len(self.table))

@@ -1,6 +1,6 @@
 """Reading a vendor's listing into features, with every row accounted for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ from ..files import Workbook
 from ..files.grid import Floats, Indices, name_rows
 from .checks import check_metal_loss, note_doubts
 from .columns import mapped_table
+from .covers import as_covers, under_recoat
 from .descriptions import SIDES, is_kind, side_codes, with_repair_ends
 from .extras import other_columns
 from .fingerprint import fingerprint
@@ -21,12 +22,13 @@ from .mapping import KINDS, PIPE_PROPERTIES, Mapping, missing_columns
 from .positions import Line, distance_from_joints, has_both_signs, numbered_alike
 from .runs import choose_run, run_labels
 from .sheets import join_sheets
-from .sleeves import find_repaired
+from .sleeves import find_recoats, find_sleeves
 
 FEATURE_COLUMNS = (
     "row", "distance_m", "joint", "joint_length_m", "offset_m", "kind", "description", "side", "depth_pct",
     "length_mm", "width_mm", "clock_deg", "wall_mm", "smys_mpa", "diameter_mm", "maop_mpa",
-    "depth_tolerance_pct", "length_tolerance_mm", "repaired", "counted", "comment", "extra",
+    "depth_tolerance_pct", "length_tolerance_mm", "repaired", "counted", "comment", "extra", "recoated",
+    "vendor_burst_mpa",
 )  # fmt: skip
 
 
@@ -39,6 +41,8 @@ class Listing:
     notes: list[str]
     rows_read: int
     fingerprint: str
+    covers: pd.DataFrame = field(default_factory=as_covers)
+    """Its sleeves and recoats."""
 
     @property
     def counts(self) -> str:
@@ -85,9 +89,13 @@ def _read(listed: ListedRows, line: Line, wall_mm: float | None, keep_extra: boo
     note_doubts(listed, line.distance)
     texts = (with_repair_ends(listed.described, listed.mapping.kinds), listed.comments)
     flag = listed.texts("repaired")
-    rows["repaired"] = find_repaired(
+    rows["repaired"], sleeves = find_sleeves(
         line, listed.kinds, rows["length_mm"].to_numpy(), texts, flag, listed.ledger
     )
+    recoats, unused = find_recoats(line, listed.kinds, texts)
+    listed.ledger.note_rows(unused, "Nothing counts as recoated by a row in doubt, or with no matching start or end")
+    covers = as_covers(sleeves, recoats)
+    rows["recoated"] = listed.metal_loss & under_recoat(covers, rows)
     assessed, grows = listed.metal_loss & listed.ledger.kept, is_kind(listed.kinds, "corrosion")
     clusters = listed.texts("cluster")
     rows["counted"] = ~find_members(rows, assessed, grows, texts, clusters, listed.ledger)
@@ -109,23 +117,23 @@ def _read(listed: ListedRows, line: Line, wall_mm: float | None, keep_extra: boo
         comment=pd.array(listed.comments.take(order).per_row(), dtype="str"),
         extra=pd.Series(other_columns(listed.table, others, order), dtype=object),
     )
-    return _account(listed, features[list(FEATURE_COLUMNS)], digest)
+    return _account(listed, features[list(FEATURE_COLUMNS)], digest, covers)
 
 
 def _line(listed: ListedRows, surveyed: ListedRows) -> Line:
     """Without an odometer, a run takes the joints that it does not list from the `surveyed` rows."""
     welds = is_kind(listed.kinds, "weld")
-    field = "distance" if "distance" in listed.mapping.columns else "offset"
-    distance = listed.measures[field].values
-    if field == "offset":
+    name = "distance" if "distance" in listed.mapping.columns else "offset"
+    distance = listed.measures[name].values
+    if name == "offset":
         if has_both_signs(distance):
             listed.ledger.note(
                 f"{WARNING}offsets have both signs; all are taken as downstream of their weld."
             )
         distance = _distance_from_joints(listed, surveyed)
-    listed.set_aside_faulty(field, np.isnan(distance))
+    listed.set_aside_faulty(name, np.isnan(distance))
     listed.ledger.set_aside(
-        np.isnan(distance), listed.header(field), "The row has no position along the line."
+        np.isnan(distance), listed.header(name), "The row has no position along the line."
     )
     return Line(np.where(listed.trusted, distance, np.nan), welds)
 
@@ -175,6 +183,7 @@ def _numbers(listed: ListedRows, line: Line, joints: Indices, wall_mm: float | N
         "clock_deg": measures["clock"].values,
         "depth_tolerance_pct": measures["depth_tolerance"].percent_of(wall),
         "length_tolerance_mm": measures["length_tolerance"].values,
+        "vendor_burst_mpa": measures["vendor_burst"].values,
     }
     return pd.DataFrame(columns | pipe, copy=False)
 
@@ -190,7 +199,7 @@ def _fingerprint(listed: ListedRows, rows: pd.DataFrame, order: Indices) -> str:
     return digest
 
 
-def _account(listed: ListedRows, features: pd.DataFrame, digest: str) -> Listing:
+def _account(listed: ListedRows, features: pd.DataFrame, digest: str, covers: pd.DataFrame) -> Listing:
     aside = listed.ledger.rows_set_aside()
     if features.empty:
         row, column, reason = aside[aside["row"].isin(listed.table.rows)].iloc[0]
@@ -210,4 +219,4 @@ def _account(listed: ListedRows, features: pd.DataFrame, digest: str) -> Listing
     if others := len(aside) - int(lost.sum()):
         notes.append(f"Rows set aside that are not metal loss: {others:,}.")
     rows_read = len(listed.table) + len(listed.table.skipped)
-    return Listing(features, aside, notes, rows_read, digest)
+    return Listing(features, aside, notes, rows_read, digest, covers)

@@ -33,8 +33,9 @@ _POSSIBLE = {
     "downstream_offset": (-1000.0, 1000.0), "length": (0.0, LONGEST_MM), "width": (0.0, 10_000.0),
     "wall": (1.0, 100.0), "smys": (150.0, 1000.0), "diameter": (20.0, 3000.0), "maop": (0.01, 100.0),
     "depth_tolerance": (0.0, 100.0), "length_tolerance": (0.0, 1000.0), "clock": (-360.0, 390.0),
+    "vendor_burst": (0.01, 500.0),
 }  # fmt: skip
-_ZERO_IS_BLANK = ("wall", "smys", "diameter", "maop", "joint_length", "depth_tolerance", "length_tolerance")
+_ZERO_IS_BLANK = ("wall", "smys", "diameter", "maop", "joint_length", "depth_tolerance", "length_tolerance", "vendor_burst")
 
 
 @dataclass(frozen=True)

@@ -1,15 +1,16 @@
-"""Which features a listing shows as repaired. In doubt a feature is not, so that it stays in the risk."""
+"""What a listing shows as repaired or recoated. In doubt a feature is not, so that it stays in the risk."""
 
 import numpy as np
 
 from ..files.grid import Floats, Indices, Mask
+from .covers import merged
 from .descriptions import YES, Labels, is_kind
 from .languages import END, START
 from .ledger import WARNING, Ledger
 from .mapping import DEFECTS
 from .positions import Line
 
-LONGEST_REPAIR_M = 30.0
+LONGEST_REPAIR_M, LONGEST_RECOAT_M, _MARKERS_APART_M = 30.0, 300.0, 13.0
 _SLACK_M = 1e-6
 
 _COVER = r"(sleeve|wrap|clock ?spring|repair clamp|composite( repair)?)"
@@ -54,6 +55,8 @@ _END = (
     rf"{'|'.join(END.split())})($|[^a-z])"
 )
 _UPSTREAM_END = r"\b(u/?s|upstream) end\b"
+_RECOAT = r"\bre.?coat|\bcoating repair|\bnew coating"
+_NOT_RECOATED = r"\b(not|no|never|be|needs?|requires?|to re.?coat)\b"
 _COMPOSITE = r"wrap|composite|clock ?spring|csl[be]"
 _PART_WAY_ROUND = r"patch|deposit|wdp[be]|half"
 
@@ -62,6 +65,13 @@ def find_repaired(
     line: Line, kinds: Indices, length_mm: Floats, texts: tuple[Labels, Labels], flag: Labels, ledger: Ledger
 ) -> Mask:
     """`texts` are the description and the comment, and `flag` is the repaired column."""
+    return find_sleeves(line, kinds, length_mm, texts, flag, ledger)[0]
+
+
+def find_sleeves(
+    line: Line, kinds: Indices, length_mm: Floats, texts: tuple[Labels, Labels], flag: Labels, ledger: Ledger
+) -> tuple[Mask, Floats]:
+    """`find_repaired`, and the start and end of each stretch under a sleeve or wrap."""
     defects = is_kind(kinds, *DEFECTS) & ledger.kept
     remarked, doubtful = flag.matching(YES), np.zeros(len(kinds), bool)
     for column in (*texts, flag):
@@ -93,7 +103,7 @@ def find_repaired(
     )
     ledger.note_rows(repaired & ~under & ~flag.matching("."), "Features count as repaired on a remark alone")
     _note_possible_repairs(is_kind(kinds, "fitting", "other"), texts, ledger)
-    return repaired
+    return repaired, np.column_stack([starts, ends])
 
 
 def _note_possible_repairs(others: Mask, texts: tuple[Labels, Labels], ledger: Ledger) -> None:
@@ -113,13 +123,7 @@ def _spans(
     """The stretches under a sleeve or wrap, in order and merged where they overlap."""
     if not repairs.any():
         return np.empty(0), np.empty(0)
-    opens, closes = np.zeros((2, len(repairs)), bool)
-    for column in texts:
-        unsettled = ~(opens | closes)
-        start, upstream_end = column.matching(_START), column.matching(_UPSTREAM_END)
-        end = column.matching(_END) & ~upstream_end
-        opens |= unsettled & start & ~end
-        closes |= unsettled & end & ~start
+    opens, closes = _ends(texts)
     composite = texts[0].matching(_COMPOSITE)
     denied = texts[1].matching(_NO_REINFORCEMENT) | (texts[1].matching("coat") & ~texts[0].matching(_COVER))
     ledger.note_rows(repairs & denied, f"{WARNING}repairs whose comment puts them in doubt repair nothing")
@@ -128,15 +132,9 @@ def _spans(
 
     spans, unused = [], repairs.copy()
     for family in (composite, ~composite):
-        rows = line.order[(encircling & family & (opens | closes))[line.order]]
-        # Where one repair ends at the start of the next, the end comes first.
-        rows = rows[np.lexsort((opens[rows], line.distance[rows]))]
-        first, second = rows[:-1], rows[1:]
-        paired = (
-            opens[first] & closes[second] & (line.distance[second] - line.distance[first] <= LONGEST_REPAIR_M)
-        )
-        spans.append(np.column_stack([line.distance[first[paired]], line.distance[second[paired]]]))
-        unused[first[paired]] = unused[second[paired]] = False
+        pairs = _pairs(line, encircling & family, opens, closes, LONGEST_REPAIR_M)
+        spans.append(line.distance[pairs])
+        unused[pairs] = False
     sized = encircling & ~opens & ~closes & (length_mm > 0) & (length_mm <= 1000 * LONGEST_REPAIR_M)
     sized &= ~np.isnan(line.distance)
     spans.append(np.column_stack([line.distance[sized], line.distance[sized] + length_mm[sized] / 1000]))
@@ -146,13 +144,49 @@ def _spans(
         f"{WARNING}nothing counts as repaired by patches, or by repairs with no matching start or end within "
         f"{LONGEST_REPAIR_M:g} m",
     )
-    return _merge(np.concatenate(spans))
+    return merged(np.concatenate(spans))
 
 
-def _merge(spans: Floats) -> tuple[Floats, Floats]:
-    if not len(spans):
-        return np.empty(0), np.empty(0)
-    starts, ends = spans[np.argsort(spans[:, 0])].T
-    ends = np.maximum.accumulate(ends)
-    is_new = np.append(True, starts[1:] > ends[:-1] + _SLACK_M)
-    return starts[is_new], ends[np.append(is_new[1:], True)]
+def _ends(texts: tuple[Labels, Labels]) -> tuple[Mask, Mask]:
+    """The rows that say they start something, and those that say they end it."""
+    opens, closes = np.zeros((2, len(texts[0].codes)), bool)
+    for column in texts:
+        unsettled = ~(opens | closes)
+        start, upstream_end = column.matching(_START), column.matching(_UPSTREAM_END)
+        end = column.matching(_END) & ~upstream_end
+        opens |= unsettled & start & ~end
+        closes |= unsettled & end & ~start
+    return opens, closes
+
+
+def _pairs(line: Line, chosen: Mask, opens: Mask, closes: Mask, longest_m: float) -> Indices:
+    """Rows of a start and the end that follows it."""
+    rows = line.order[(chosen & (opens | closes))[line.order]]
+    # Where one repair ends at the start of the next, the end comes first.
+    rows = rows[np.lexsort((opens[rows], line.distance[rows]))]
+    first, second = rows[:-1], rows[1:]
+    paired = opens[first] & closes[second] & (line.distance[second] - line.distance[first] <= longest_m)
+    return np.column_stack([first[paired], second[paired]])
+
+
+def find_recoats(line: Line, kinds: Indices, texts: tuple[Labels, Labels]) -> tuple[Floats, Mask]:
+    """The start and end of each recoated stretch, and the rows that name a recoat and bound none.
+
+    A stretch lies between a start row and an end row, or between two markers with the same words. A remark on a
+    feature is not enough, since it may as well be advice.
+    """
+    named = (texts[0].matching(_RECOAT) | texts[1].matching(_RECOAT)) & is_kind(kinds, "other", "fitting")
+    if not named.any():
+        return np.empty((0, 2)), named
+    believed = named & ~np.any([column.matching(rf"{_DOUBT}|{_NOT_RECOATED}") for column in texts], axis=0)
+    opens, closes = _ends(texts)
+    pairs = _pairs(line, believed, opens, closes, LONGEST_RECOAT_M)
+    marked = texts[0].matching("marker") | texts[1].matching("marker")
+    markers = line.order[(believed & marked & ~opens & ~closes)[line.order]]
+    first, second = markers[:-1], markers[1:]
+    alike = (texts[1].codes[first] == texts[1].codes[second]) & (np.diff(line.distance[markers]) <= _MARKERS_APART_M)
+    for place in np.flatnonzero(alike[:-1] & alike[1:]):  # a marker bounds one stretch, not two
+        alike[place + 1] &= ~alike[place]
+    pairs = np.vstack([pairs, np.column_stack([first[alike], second[alike]])])
+    named[pairs] = False
+    return line.distance[pairs], named

@@ -65,19 +65,23 @@ _CONCEPTS = {
     "year": "year yr date",
     "start": "start begin beginning leading",
     "end": "end ending trailing",
+    "effective": "effective eff",
+    "area": "area",
+    "rstreng": "rstreng",
+    "burst": "burst pburst failure pfail pf",
     # Words that mark a look-alike, which no field allows.
     "other": "dent dents ovality reduction deformation crack seam sw marker agm valve "
     "bend cover burial water "
     "elevation height altitude latitude longitude lat lon easting northing gps "
-    "effective eff average avg mean "
-    "plus + incl including adjusted corrected with future growth rate burst safe "
-    "failure design test erf "
+    "average avg mean "
+    "plus + incl including adjusted corrected with future growth rate safe psafe "
+    "design test erf "
     "rpr tool speed velocity coating dimension dimensional per required recommended priority due "
-    "installed installation construction threshold limit critical allowed area volume "
+    "installed installation construction threshold limit critical allowed volume "
     "tensile nearest closest "
     "receiver temperature magnetization change difference delta error confidence field "
     "sensor gap spacing nps",
-    "": "of the to from in at on and or a is by for ili reported metal point significant specified strength "
+    "": "of the to from in at on and or a is by for ili reported metal point significant specified strength predicted "
     "stress steel material value sizing flag yn y n yes centre center edge line total overall decimal under",
 }
 _CONCEPT_OF = {word: concept for concept, words in _CONCEPTS.items() for word in words.split()}
@@ -123,6 +127,7 @@ _PATTERNS = {
     "maop": ("maop, operating pressure", "pressure operating peak pipe local"),
     "depth_tolerance": ("depth tolerance, tolerance", "loss feature wall"),
     "length_tolerance": ("length tolerance", "loss feature axial"),
+    "vendor_burst": ("effective area burst, rstreng burst", "effective area rstreng pressure"),
     "side": (
         "internal external, id od, side, wall position, internal, external",
         "side wall position feature loss pipe type",
@@ -226,10 +231,12 @@ def _bonus(name: str, reading: Reading) -> float:
 
 
 def _unit_fits(name: str, reading: Reading) -> bool:
-    if name.endswith("tolerance") and reading.unknown_words:
+    if name.endswith(("tolerance", "burst")) and reading.unknown_words:
         return False
     if reading.unit is not None:
         return reading.unit in FIELDS[name].units and (name != "depth_tolerance" or _is_of_depth(reading))
+    if name == "vendor_burst":  # with no unit it would only raise a question
+        return False
     if name == "offset":  # "Upstream weld" alone is a weld's number
         return bool(reading.concepts & {"distance", "relative", "position"})
     if name == "distance":

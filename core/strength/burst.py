@@ -13,6 +13,10 @@ from ..arrays import Array, Values
 from .pipe import Pipe
 
 DESIGN_FACTOR = 0.72
+AREA_SHARE = (5.154, 4.952)
+"""The two parameters of the beta distribution of α in `by_shape`, whose mean is then 0.51 and sd 0.15."""
+SHAPE_ERROR = ("lognormal", 1.146, 0.10)
+"""Test ÷ `by_shape`. Both are fitted to 39 burst tests of real corrosion, and 17 of machined grooves."""
 _CSA_LOW_GRADE = 241.5
 """SMYS of grade B, which is 241 MPa or 35 ksi (241.3 MPa) depending on who rounds."""
 
@@ -61,9 +65,16 @@ def modified_b31g(pipe: Pipe, depth: Values, length: Values) -> Array:
     >>> round(float(modified_b31g(Pipe(610, 9.5, 414, 517), depth=3.8, length=150)), 3)
     12.179
     """
-    return pipe.barlow(pipe.flow_stress) * reduction(
-        0.85 * _relative_depth(pipe, depth), folias(pipe, length)
-    )
+    return by_shape(pipe, depth, length, 0.85)
+
+
+def by_shape(pipe: Pipe, depth: Values, length: Values, area_share: Values) -> Array:
+    """2 (σy + 68.95) t/D · R(α x, M₂), where α is the area lost over depth × length: 1 for a flat-bottomed groove.
+
+    >>> round(float(by_shape(Pipe(610, 9.5, 414, 517), depth=3.8, length=150, area_share=0.85)), 3)
+    12.179
+    """
+    return pipe.barlow(pipe.flow_stress) * reduction(area_share * _relative_depth(pipe, depth), folias(pipe, length))
 
 
 def dnv(pipe: Pipe, depth: Values, length: Values) -> Array:

@@ -1,9 +1,8 @@
-"""Failure curves of every possible feature in one class of pipe, by quadrature.
+"""When a feature of known depth, rate and reported length fails, in one class of pipe. Nothing is sampled.
 
-A feature fails when its true depth reaches a critical depth. So the pipe, the pressure and the model error
-are first integrated into the distribution of that critical depth for each length. Sizing error and growth
-then act on it as matrices. Every sum has only positive terms, which keeps the small difference
-F(T) − F(0) as exact as F itself, and nothing is sampled.
+Shape, wall, strength, length error and pressure are integrated once, into the chance of bursting at each depth
+under the highest of N years' pressures. A growing feature was stronger in earlier years, so those count for less
+than one each, and their sum is the N that it is read at.
 """
 
 from dataclasses import dataclass
@@ -15,15 +14,20 @@ from scipy import special
 from ...arrays import Array
 from ...cases import Case
 from ...probability import Distribution
-from ...strength.burst import BURST_MODELS
+from ...strength.burst import AREA_SHARE, BURST_MODELS, by_shape
 from ...strength.pipe import Pipe, typical_smts
-from .settings import TOLERANCE_IN_SD, model_error
+from .grid import DEPTH_WIDTHS, DEPTHS, Pace, locate
+from .settings import TOLERANCE_IN_SD, capacity_error, goes_by_shape
 
 DEPTHS_PCT = np.linspace(0.0, 100.0, 101)
 _LENGTHS_MM = np.geomspace(1.0, 30_000.0, 256)
-"""The reported sizes at which tables are made. Past 30 m, length no longer matters in any model."""
-_CELLS = 240
+"""True lengths. Past 30 m, length no longer matters in any model."""
+_DRAWS = np.array([1.0, 12.0, 144.0])
 _SMALLEST = 1e-300
+_NEGLIGIBLE = 1e-22
+"""Smaller entries are 0, since their products would be too small for single precision, which is slow."""
+USUAL_YEARS_SURVIVED = 10
+"""Assumed, where the pipe's age is not known."""
 
 
 @dataclass(frozen=True)
@@ -35,22 +39,31 @@ class PipeClass:
 
 
 @dataclass(frozen=True)
-class _CriticalDepth:
-    cell_mm: float
-    lengths: Array
-    mass: Array
-    """The probability of the critical depth lying in each cell (rows), for each true length (columns)."""
-    fails_intact: Array
+class Course:
+    """The rates that a table is for, in % of wall a year, and the years after the run at which it is read."""
+
+    rates: tuple[float, ...]
+    ages: tuple[float, ...]
+    survived: float = USUAL_YEARS_SURVIVED
+    pace: Pace = Pace()
+    rate_spread: float = 0.0
+    """The CoV of the rates that each one stands for."""
+    depth_scale: float = 1.0
 
 
 def length_grid(settings: Case, diameter: float, wall: float) -> Array:
     """The original B31G jumps at z = 20, and needs a finer grid there."""
-    if settings["burst_model"] != "b31g":
+    if settings["burst_model"] != "b31g" or goes_by_shape(settings):
         return _LENGTHS_MM
     return np.union1d(_LENGTHS_MM, np.sqrt(20 * diameter * wall) * np.linspace(0.9, 1.1, 81))
 
 
-def _nodes(reach: float, count: int) -> tuple[Array, Array]:
+def table_lengths(settings: Case, pipe: PipeClass) -> Array:
+    """The reported lengths at which tables are made."""
+    return length_grid(settings, pipe.diameter, pipe.wall)[::3]
+
+
+def normal_nodes(reach: float, count: int) -> tuple[Array, Array]:
     """Standard normal values and weights. Even spacing suits smooth integrands and far tails alike."""
     u = np.linspace(-reach, reach, count)
     weights = np.exp(-(u**2) / 2)
@@ -58,144 +71,131 @@ def _nodes(reach: float, count: int) -> tuple[Array, Array]:
 
 
 def _values(variable: Distribution, reach: float, count: int) -> tuple[Array, Array]:
-    u, weights = _nodes(reach, count if variable.sd else 1)
+    u, weights = normal_nodes(reach, count if variable.sd else 1)
     return variable.from_normal(u), weights
+
+
+def _gauss(count: int) -> tuple[Array, Array]:
+    u, weights = special.roots_hermitenorm(count)
+    return u, weights / weights.sum()
 
 
 @lru_cache(maxsize=64)
 def _failure_by_capacity(settings: Case, smys: float) -> tuple[Array, Array]:
-    """Log-odds of failure against ln(nominal burst pressure / MAOP)."""
-    model, error = BURST_MODELS[settings["burst_model"]], model_error(settings)
-    pressure, smts = settings.distribution("pressure_ratio"), float(typical_smts(smys))
+    """Against ln(nominal capacity / MAOP): the log-odds of failure, under the highest of each of `_DRAWS`."""
+    model = BURST_MODELS["modified-b31g" if goes_by_shape(settings) else settings["burst_model"]]
+    error, pressure = capacity_error(settings), settings.distribution("pressure_ratio")
     # Each model is proportional to one strength, so one normal variable can drive both.
-    u, strength_weights = _nodes(7.5, 31)
-    ratios = (
-        np.maximum(settings.distribution(n).from_normal(u), 1e-6) for n in ("yield_ratio", "tensile_ratio")
-    )
-    actual, nominal = (
-        Pipe(600.0, 10.0, smys * next(ratios), smts * next(ratios)),
-        Pipe(600.0, 10.0, smys, smts),
-    )
+    (u, strength_weights), smts = normal_nodes(7.5, 21), float(typical_smts(smys))
+    ratios = (np.maximum(settings.distribution(n).from_normal(u), 1e-6) for n in ("yield_ratio", "tensile_ratio"))
+    actual, nominal = Pipe(600.0, 10.0, smys * next(ratios), smts * next(ratios)), Pipe(600.0, 10.0, smys, smts)
     strength = model.burst(actual, 0.0, 0.0, smys=smys) / model.burst(nominal, 0.0, 0.0, smys=smys)
 
-    log_capacity = np.linspace(-3.0, 4.0, 561)
+    log_capacity, odds = np.linspace(-3.0, 4.0, 351), []
     capacity = np.exp(log_capacity)[:, None, None] * strength[:, None]
-    # The wider of the two is integrated exactly, which smooths the sum over the other's nodes.
-    if error.sd / error.mean >= pressure.sd / pressure.mean:
-        values, weights = _values(pressure, 8.0, 33)
-        z = error.to_normal(values / capacity)
+    for draws in _DRAWS:
+        # The wider of the two is integrated exactly, which smooths the sum over the other's nodes.
+        if error.sd / error.mean >= pressure.sd / pressure.mean:
+            u, weights = normal_nodes(8.0, 25)
+            z = error.to_normal(pressure.from_normal(special.ndtri_exp(special.log_ndtr(u) / draws)) / capacity)
+            fails, holds = special.ndtr(z), special.ndtr(-z)
+        else:
+            values, weights = _values(error, 8.0, 33)
+            log_holds = draws * special.log_ndtr(pressure.to_normal(values * capacity))
+            fails, holds = -np.expm1(log_holds), np.exp(log_holds)
+        fails, holds = (part @ weights @ strength_weights + _SMALLEST for part in (fails, holds))
+        odds.append(np.log(fails) - np.log(holds))
+    return log_capacity, np.array(odds)
+
+
+def _capacities(settings: Case, pipe: PipeClass, depths: Array, lengths: Array) -> list[tuple[float, Array]]:
+    """With its weight, the capacity by depth and length for each wall, and each shape or model's own scatter."""
+    model, smts = BURST_MODELS[settings["burst_model"]], float(typical_smts(pipe.smys))
+    shaped, found = goes_by_shape(settings), []
+    u, wall_weights = _gauss(3 if shaped else 9)
+    ratios = np.clip(settings.distribution("wall_ratio").from_normal(u), 0.01, 0.49 * pipe.diameter / pipe.wall)
+    if not shaped:
+        others, weights = _gauss(7 if model.has_own_scatter else 1)
+    elif settings["flat_bottomed"]:
+        others, weights = np.ones(1), np.ones(1)
     else:
-        values, weights = _values(error, 8.0, 33)
-        z = -pressure.to_normal(values * capacity)
-    fails, holds = (special.ndtr(sign * z) @ weights @ strength_weights for sign in (1, -1))
-    return log_capacity, np.log(fails + _SMALLEST) - np.log(holds + _SMALLEST)
+        roots, weights = special.roots_jacobi(12, AREA_SHARE[1] - 1, AREA_SHARE[0] - 1)
+        others, weights = (roots + 1) / 2, weights / weights.sum()
+    for ratio, wall_weight in zip(ratios, wall_weights, strict=True):
+        steel = Pipe(pipe.diameter, ratio * pipe.wall, pipe.smys, smts)
+        for other, weight in zip(others, weights, strict=True):
+            arguments = steel, depths[:, None], lengths, other
+            found.append((wall_weight * weight, by_shape(*arguments) if shaped else model.burst(*arguments, pipe.smys)))
+    return found
 
 
 @lru_cache(maxsize=64)
-def _critical_depth(settings: Case, pipe: PipeClass) -> _CriticalDepth:
-    model = BURST_MODELS[settings["burst_model"]]
-    ratios, wall_weights = _values(settings.distribution("wall_ratio"), 5.0, 21)
-    walls = pipe.wall * np.clip(ratios, 0.01, 0.49 * pipe.diameter / pipe.wall)
-    edges = np.linspace(0.0, settings["leak_depth"] * walls.max(), _CELLS + 1)
-    scatters = zip(*_nodes(5.0, 11 if model.has_own_scatter else 1), strict=True)
+def _bursting(settings: Case, pipe: PipeClass) -> tuple[Array, Array]:
+    """By draws, depth and true length: the chance of bursting, and that of holding."""
     log_capacity, log_odds = _failure_by_capacity(settings, pipe.smys)
-    lengths = length_grid(settings, pipe.diameter, pipe.wall)
-    fails, holds = np.zeros((2, _CELLS + 1, len(lengths)))
-    for scatter, scatter_weight in scatters:
-        for wall, weight in zip(walls, wall_weights * scatter_weight, strict=True):
-            steel = Pipe(pipe.diameter, wall, pipe.smys, float(typical_smts(pipe.smys)))
-            burst = model.burst(steel, edges[:, None], lengths, scatter, pipe.smys)
-            odds = np.exp(np.interp(np.log(burst / pipe.maop + _SMALLEST), log_capacity, log_odds))
-            odds[edges >= settings["leak_depth"] * wall] = 1 / _SMALLEST
-            whole = weight / (1 + odds)
-            fails += whole * odds
-            holds += whole
-    mass = np.where(fails[1:] < 0.5, np.diff(fails, axis=0), -np.diff(holds, axis=0))
-    return _CriticalDepth(float(edges[1]), lengths, np.maximum(mass, 0.0), fails[0])
+    lengths, step = length_grid(settings, pipe.diameter, pipe.wall), log_capacity[1] - log_capacity[0]
+    depths = DEPTHS_PCT / 100 * pipe.wall
+    fails, holds = np.zeros((2, len(_DRAWS), len(depths), len(lengths)))
+    for weight, capacity in _capacities(settings, pipe, depths, lengths):
+        position = ((np.log(capacity / pipe.maop + _SMALLEST) - log_capacity[0]) / step).clip(0, 349.999)
+        below = position.astype(np.intp)
+        odds = np.exp(log_odds[:, below] + (position - below) * np.diff(log_odds)[:, below])
+        whole = weight / (1 + odds)
+        fails += whole * odds
+        holds += whole
+    return fails, holds
 
 
-def _true_depth(settings: Case, cell: float, wall: float, reported: Array, tolerance: float) -> Array:
-    """For each reported depth, the probability of each cell, and last that of lying beyond them all."""
-    sd = max(tolerance / 100 * wall / TOLERANCE_IN_SD, 0.3 * cell)
-    z = (cell * np.arange(1, _CELLS + 1) - (settings["depth_bias"] * reported / 100 * wall)[:, None]) / sd
-    z = np.pad(z, ((0, 0), (1, 1)), constant_values=(-np.inf, np.inf))
-    return np.where(z[:, 1:] < 0, np.diff(special.ndtr(z)), -np.diff(special.ndtr(-z)))
+@lru_cache(maxsize=128)
+def _burst_hazard(settings: Case, pipe: PipeClass, length_tolerance: float) -> Array:
+    """By reported length and depth: a, b and c of ln(hazard) = a + b ln N + c ln² N, and its fall in ln N for each
+    % of wall that a feature was shallower."""
+    grid, reported = length_grid(settings, pipe.diameter, pipe.wall), table_lengths(settings, pipe)
+    u, weights = normal_nodes(6.0, 193)
+    below, share = locate(settings["length_bias"] * reported[:, None] + length_tolerance / TOLERANCE_IN_SD * u, grid)
+    true_length, columns = np.zeros((len(grid), len(reported))), np.arange(len(reported))[:, None]
+    np.add.at(true_length, (below, columns), weights * (1 - share))
+    np.add.at(true_length, (below + 1, columns), weights * share)
+    fails, holds = (part @ true_length for part in _bursting(settings, pipe))
+    hazard = np.where(fails < 0.5, -np.log1p(-np.minimum(fails, 0.5)), -np.log(holds + _SMALLEST))
+    logs = np.log(hazard.clip(1e-30, 60.0))
+    terms = np.linalg.solve(np.vander(np.log(_DRAWS), increasing=True), logs.reshape(3, -1)).reshape(logs.shape)
+    by_draws = np.maximum(logs[1] - logs[0], 1e-9) / np.log(_DRAWS[1])
+    fall = np.gradient((logs[0] + logs[1]) / 2, axis=0) / by_draws
+    return np.ascontiguousarray(np.vstack([terms, fall.clip(0, 1e3)[None]]).transpose(2, 0, 1), np.float32)
 
 
-def _true_length(settings: Case, grid: Array, reported: Array, tolerance: float) -> Array:
-    """The weight of each true length (rows) for each reported one (columns)."""
-    u, weights = _nodes(6.0, 193)
-    lengths = settings["length_bias"] * reported[:, None] + tolerance / TOLERANCE_IN_SD * u
-    below, share = locate(lengths, grid)
-    matrix = np.zeros((len(grid), len(reported)))
-    columns = np.arange(len(reported))[:, None]
-    np.add.at(matrix, (below, columns), weights * (1 - share))
-    np.add.at(matrix, (below + 1, columns), weights * share)
-    return matrix
+@lru_cache(maxsize=16)
+def _grown(settings: Case, course: Course) -> tuple[Array, ...]:
+    """By rate, depth and age, with the day of the run first: where the depth lies in `DEPTHS_PCT`, and the chance
+    that it is through the wall."""
+    ages = np.array([0.0, *course.ages])
+    growth = np.array(course.rates)[:, None, None] * course.pace.years(ages)
+    depth = course.depth_scale * DEPTHS[:, None] + growth
+    wall, limit = settings.distribution("wall_ratio"), 100 * settings["leak_depth"]
+    # The depths lie a cell apart, so the wall cannot be known more finely than half of one.
+    sd = np.hypot(max(limit * wall.sd, DEPTH_WIDTHS[-1] / 2), course.rate_spread * growth)
+    leaks = np.maximum.accumulate(special.ndtr((depth - limit * wall.mean) / sd), axis=-1)
+    below, share = locate(np.minimum(depth, limit), DEPTHS_PCT)
+    rates = np.array(course.rates)[:, None, None]
+    return below, *(part.astype(np.float32) for part in (share, leaks, rates, course.survived + ages))
 
 
-def locate(values: Array, grid: Array) -> tuple[Array, Array]:
-    """The grid point below each value, and how far the value lies towards the next."""
-    position = np.interp(values, grid, np.arange(len(grid)))
-    below = np.minimum(position.astype(np.intp), len(grid) - 2)
-    return below, position - below
-
-
-@lru_cache(maxsize=4096)
-def _growth(settings: Case, scale: float) -> tuple[Array, Array]:
-    """By the number of cells from a depth to its critical depth: the chance of getting there, and of not.
-
-    `scale` turns the growth rate into cells grown. Both depths are taken as uniform within their cells.
-    """
-    rates, weights = _values(settings.distribution("depth_rate"), 8.0, 3201)
-    grown = np.clip(rates * scale, 0.0, _CELLS + 1.0)
-    whole = grown.astype(np.intp)
-    short, over = (1 - (grown - whole)) ** 2 / 2, (grown - whole) ** 2 / 2
-    farthest = sum(
-        np.bincount(whole + step, weights * share, _CELLS + 4)
-        for step, share in enumerate((short, 1 - short - over, over))
-    )
-    reaches, stays = np.cumsum(np.flip(farthest))[::-1][1 : _CELLS + 1], np.cumsum(farthest)[:_CELLS]
-    reaches[0] = weights @ np.where(grown < 1, grown - grown**2 / 2, 0.5)
-    return reaches, stays
-
-
-def _spread(by_gap: Array) -> Array:
-    """The matrix from depth cell to critical cell whose entries depend only on the gap between them."""
-    padded = np.append(np.zeros(_CELLS - 1), by_gap)
-    return np.ascontiguousarray(np.lib.stride_tricks.sliding_window_view(padded, _CELLS)[::-1])
-
-
-def log_table(
-    settings: Case,
-    pipe: PipeClass,
-    tolerances: tuple[float, float],
-    rate_factor: float,
-    depths_pct: Array,
-    lengths_mm: Array,
-    years: Array,
-) -> Array:
-    """By reported depth and length: the log-odds of F(0), then for each year the log of −ln(1 − pf)."""
-    critical = _critical_depth(settings, pipe)
-    lengths = _true_length(settings, critical.lengths, lengths_mm, tolerances[1])
-    mass = critical.mass @ lengths
-    cells = _true_depth(settings, critical.cell_mm, pipe.wall, depths_pct, tolerances[0])
-    depth, beyond = cells[:, :-1], cells[:, -1:]
-    shallower = np.cumsum(depth, axis=1) - depth / 2
-    deeper = np.cumsum(depth[:, ::-1], axis=1)[:, ::-1] - depth / 2 + beyond
-    whole = shallower @ mass + _SMALLEST
-    table = np.empty((len(depths_pct), len(lengths_mm), len(years) + 1))
-    table[..., 0] = np.log(deeper @ mass + critical.fails_intact @ lengths + _SMALLEST) - np.log(whole)
-    for column, year in enumerate(years, start=1):
-        reaches, stays = _growth(settings, float(rate_factor * year / critical.cell_mm))
-        failed = depth @ _spread(reaches) @ mass / whole
-        hazard = -np.log1p(-np.minimum(failed, 0.5))
-        if failed.max() > 0.5:
-            left = depth @ _spread(stays) @ mass / whole
-            # Where nothing is left the hazard must go on rising, or the annual probability would fall to 0.
-            late = np.where(left > 1e-250, -np.log(left + _SMALLEST), 600 + 50 * year)
-            hazard = np.where(failed > 0.5, late, hazard)
-        if year * rate_factor > 0:
-            hazard[whole < 1e-250] = 600 + 50 * year
-        table[..., column] = np.log(hazard + _SMALLEST)
-    return table
+@lru_cache(maxsize=320)
+def failure_table(settings: Case, pipe: PipeClass, length_tolerance: float, course: Course, length: int) -> Array:
+    """For one of `table_lengths`, with a row for each rate and depth. The columns are probabilities: of failing under
+    one year's pressure on the day of the run; of being whole on that day; then, for each age, of having been whole and
+    gone through the wall since; and last the same for bursting."""
+    below, share, leaks, rates, years = _grown(settings, course)
+    terms = _burst_hazard(settings, pipe, length_tolerance)[length]
+    a, b, c, fall = (term[below] + share * np.diff(term)[below] for term in terms)
+    fall = np.maximum(fall * rates, 1e-9)
+    draws = np.log(np.expm1(-fall * years) / np.expm1(-fall))
+    hazard = np.maximum.accumulate(np.exp(a + draws * (b + draws * c)), axis=-1)
+    holds, tight = np.exp(-hazard[..., :1]), 1 - leaks[..., :1]
+    bursts = -holds * np.expm1(hazard[..., :1] - hazard[..., 1:])
+    through = np.maximum.accumulate((holds - bursts) * (leaks[..., 1:] - leaks[..., :1]), axis=-1)
+    at_once = leaks[..., :1] - tight * np.expm1(-np.exp(a[..., :1]))
+    table = np.concatenate([at_once, holds * tight, through, tight * bursts], axis=-1)
+    table[table < _NEGLIGIBLE] = 0
+    return table.reshape(-1, table.shape[-1])

@@ -1,11 +1,9 @@
-"""Burst pressure, ERF and the failure curve of each metal-loss feature, with no solver run per feature."""
+"""Burst pressure, ERF and the failure probability of each metal-loss feature, or cluster of them."""
 
 from collections.abc import Callable, Iterator
-from itertools import product
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from ...arrays import Array, Values
 from ...cases import Case
@@ -14,19 +12,14 @@ from ...strength.burst import BURST_MODELS, estimated_repair_factor
 from ...strength.pipe import Pipe, typical_smts
 from ..interaction import Clustered, clustered
 from ..mapping import METAL_LOSS
-from .failure_tables import DEPTHS_PCT, PipeClass, length_grid, locate, log_table
+from .curves import Curves, failure_curves, is_recoated, nominal_pipe, rate_factors
+from .line_model import LineModel
+from .one_run import column, one_run
+from .population import groups
+from .settings import VENDORS_PRESSURE
 
 NOT_GROWING = "not growing"
 _CHUNK = 50_000
-# Where a column has more distinct values than get a table each, tables are made at these steps instead.
-_MOST_EXACT = 10
-_LADDERS = {
-    "wall_mm": np.geomspace(0.1, 2500, 400),
-    "smys_mpa": np.geomspace(50, 2500, 160),
-    "depth_tolerance_pct": np.append(0, np.geomspace(1, 100, 40)),
-    "length_tolerance_mm": np.append(0, np.geomspace(2, 1000, 16)),
-    "rate_factor": np.geomspace(1e-3, 1e3, 100),
-}
 
 
 def metal_loss(features: pd.DataFrame) -> pd.DataFrame:
@@ -65,31 +58,43 @@ def disagreements(features: pd.DataFrame, diameter: Values, maop: Values) -> lis
     return found
 
 
-def nominal_pipe(features: pd.DataFrame) -> Pipe:
-    smys = features["smys_mpa"].to_numpy()
-    return Pipe(features["diameter_mm"].to_numpy(), features["wall_mm"].to_numpy(), smys, typical_smts(smys))
-
-
 def with_pressures(features: pd.DataFrame, settings: Case) -> pd.DataFrame:
-    """Burst and safe pressure and ERF, from nominal values, for features that are `on_pipe`."""
+    """Burst and safe pressure and ERF, from nominal values, for features that are `on_pipe`.
+
+    `burst_mpa` is the one that the settings choose for the rules. `model_erf` and `vendor_erf` go by each.
+    """
     model, pipe = BURST_MODELS[settings["burst_model"]], nominal_pipe(features)
-    depth, length = features["depth_pct"].to_numpy() / 100 * pipe.wall, features["length_mm"].to_numpy()
-    burst = model.burst(pipe, depth, length)
+    depth, length = _sized_depth(features) / 100 * pipe.wall, features["length_mm"].to_numpy()
+    ours, vendors = model.burst(pipe, depth, length), column(features, "vendor_burst_mpa")
+    # The vendor's pressure is of the depth that its tool read.
+    usable = ~np.isnan(vendors) & np.isnan(column(features, "field_depth_pct"))
+    burst = np.where(usable & (settings["rule_pressure"] == VENDORS_PRESSURE), vendors, ours)
+
+    def erf(pressure: Array) -> Array:
+        return estimated_repair_factor(features["maop_mpa"].to_numpy(), pressure, settings["design_factor"])
+
     return features.assign(
-        burst_mpa=burst,
-        safe_mpa=settings["design_factor"] * burst,
-        erf=estimated_repair_factor(features["maop_mpa"].to_numpy(), burst, settings["design_factor"]),
-        in_range=model.in_range(pipe, depth, length),
-    )
+        burst_mpa=burst, safe_mpa=settings["design_factor"] * burst, erf=erf(burst), model_erf=erf(ours),
+        vendor_erf=erf(vendors), in_range=model.in_range(pipe, depth, length),
+    )  # fmt: skip
 
 
-def grown_safe_pressure(features: pd.DataFrame, settings: Case, years: float) -> Array:
-    """The safe pressure after `years` of growth at the mean rate, for the result of `cluster_pressures`."""
+def _sized_depth(features: pd.DataFrame) -> Array:
+    field = column(features, "field_depth_pct")
+    return np.where(np.isnan(field), features["depth_pct"].to_numpy(), field)
+
+
+def grown_safe_pressure(features: pd.DataFrame, settings: Case, years: float, rates: Array | None = None) -> Array:
+    """The safe pressure after `years` of growth at the mean rate, for the result of `cluster_pressures`.
+
+    `rates` are each feature's own, in % of wall a year. Whichever pressure is in use falls as the burst model's does.
+    """
     model, pipe = BURST_MODELS[settings["burst_model"]], nominal_pipe(features)
-    growth = max(settings.mean("depth_rate"), 0.0) * rate_factors(features, settings) * years
-    depth = features["assessed_depth_pct"].to_numpy() / 100 * pipe.wall + growth
-    burst = model.burst(pipe, depth, features["assessed_length_mm"].to_numpy())
-    return np.asarray(np.minimum(settings["design_factor"] * burst, features["safe_mpa"].to_numpy()))
+    if rates is None:
+        rates = 100 * max(settings.mean("depth_rate"), 0.0) * rate_factors(features, settings) / pipe.wall
+    depth, length = features["assessed_depth_pct"].to_numpy(), features["assessed_length_mm"].to_numpy()
+    now, grown = (model.burst(pipe, (depth + growth) / 100 * pipe.wall, length) for growth in (0.0, rates * years))
+    return np.asarray(features["safe_mpa"].to_numpy() * np.minimum(grown / np.maximum(now, 1e-12), 1.0))
 
 
 def acceptable_depth_pct(
@@ -108,11 +113,88 @@ def cluster_pressures(found: Clustered, settings: Case) -> pd.DataFrame:
     """`with_pressures` for features and clusters. No cluster is stronger than one of its members."""
     if len(found.shapes) == len(found.features):
         return with_pressures(found.features, settings)
-    shapes = with_pressures(found.shapes, settings)[["burst_mpa", "safe_mpa", "erf", "in_range"]]
-    worst = shapes.groupby(found.owner).agg(
-        {"burst_mpa": "min", "safe_mpa": "min", "erf": "max", "in_range": "all"}
-    )
-    return found.features.assign(**worst)
+    worst = {"burst_mpa": "min", "safe_mpa": "min", "in_range": "all"}
+    worst |= dict.fromkeys(("erf", "model_erf", "vendor_erf"), "max")
+    return found.features.assign(**with_pressures(found.shapes, settings).groupby(found.owner).agg(worst))
+
+
+def with_model(features: pd.DataFrame, settings: Case) -> tuple[pd.DataFrame, LineModel]:
+    """Features that are all there is of a run, each with its group, and the model of their line."""
+    grouped = features if "population" in features else features.assign(population=groups(features))
+    return grouped, one_run(grouped, settings)
+
+
+def cluster_curves(
+    found: Clustered,
+    settings: Case,
+    ages: Array,
+    model: LineModel,
+    each_shape: Callable[[Curves], None] | None = None,
+) -> Iterator[Curves]:
+    """`failure_curves` by rows of `found.features`. A cluster has the worst of its shapes, in each year and way."""
+    is_cluster = found.features["members"].to_numpy() > 1
+    clusters, place = np.flatnonzero(is_cluster), np.cumsum(is_cluster) - 1
+    sizes = [(len(clusters), len(ages)) if name in ("leaks", "ruptures") else len(clusters) for name in Curves._fields]
+    worst = Curves(clusters, *map(np.zeros, sizes[1:]))
+    for curves in failure_curves(found.shapes, settings, ages, model):
+        if each_shape:
+            each_shape(curves)
+        curves = curves._replace(rows=found.owner[curves.rows])
+        if (joined := is_cluster[curves.rows]).any():
+            own = curves.take(np.flatnonzero(joined)[np.argsort(curves.rows[joined], kind="stable")])
+            owners, first = np.unique(place[own.rows], return_index=True)
+            # Until the end, `leaks` holds both ways of failing: the worst of each would count a feature twice.
+            for kept, values in zip(worst[1:], own._replace(leaks=own.failures)[1:], strict=True):
+                kept[owners] = np.maximum(kept[owners], np.maximum.reduceat(values, first))
+            curves = curves.take(~joined)
+        if len(curves.rows):
+            yield curves
+    for begin in range(0, len(clusters), _CHUNK):
+        own = worst.take(np.arange(begin, min(begin + _CHUNK, len(clusters))))
+        yield own._replace(leaks=np.maximum.accumulate(np.maximum(own.leaks - own.ruptures, 0), axis=1))
+
+
+def assess_features(
+    features: pd.DataFrame, settings: Case, years: int, model: LineModel | None = None
+) -> pd.DataFrame:
+    """A row for each feature, or for each cluster under an interaction rule: see `with_probabilities`."""
+    if model is None:
+        features, model = with_model(features, settings)
+    return with_probabilities(clustered(features, settings), settings, years, model)
+
+
+def _modelled(found: Clustered, settings: Case) -> tuple[Clustered, LineModel]:
+    listed, model = with_model(found.listed, settings)
+    return found if listed is found.listed else clustered(listed, settings), model
+
+
+def with_probabilities(found: Clustered, settings: Case, years: int, model: LineModel | None = None) -> pd.DataFrame:
+    """`cluster_pressures`, and the probability of failing within `years` of the inspection.
+
+    `pf` takes it that the pipe was whole on the day, and `pf_rupture` is the part of it that is ruptures.
+    `pf_unconditioned` is the chance that it would not have been. With no `model`, the features are their own line.
+    """
+    if model is None:
+        found, model = _modelled(found, settings)
+    start, pf, first, rupture, rate = np.zeros((5, len(found.features)))
+    for curves in cluster_curves(found, settings, np.array([1.0, years]), model):
+        rows = curves.rows
+        start[rows], rupture[rows], rate[rows] = curves.at_once, curves.ruptures[:, 1], curves.rate
+        first[rows], pf[rows] = curves.failures.T
+    return cluster_pressures(found, settings).assign(
+        pf=pf, growing=rate_factors(found.features, settings) > 0, pf_unconditioned=start, pf_first_year=first,
+        pf_rupture=rupture, rate_mm=rate / 100 * found.features["wall_mm"], recoated=is_recoated(found.features),
+    )  # fmt: skip
+
+
+def _as_hazards(curves: Curves) -> tuple[Array, Array, Array]:
+    return curves.rows, curves.at_once, -np.log1p(-np.minimum(curves.failures, 1 - 1e-15))
+
+
+def hazards(features: pd.DataFrame, settings: Case, years: Array) -> Iterator[tuple[Array, Array, Array]]:
+    """In chunks: row positions, their `pf_unconditioned`, and −ln(1 − pf) at each of `years`."""
+    features, model = with_model(features, settings)
+    return map(_as_hazards, failure_curves(features, settings, years, model))
 
 
 def cluster_hazards(
@@ -122,103 +204,8 @@ def cluster_hazards(
     maop: float | None = None,
     each_shape: Callable[[Array, Array], None] | None = None,
 ) -> Iterator[tuple[Array, Array, Array]]:
-    """`hazards` by rows of `found.features`. In each year, a cluster has that of the worst of its shapes."""
-    is_cluster = found.features["members"].to_numpy() > 1
-    clusters, place = np.flatnonzero(is_cluster), np.cumsum(is_cluster) - 1
-    worst = np.zeros((len(clusters), len(years) + 1))
-    shapes = found.shapes if maop is None else found.shapes.assign(maop_mpa=maop)
-    for rows, start, hazard in hazards(shapes, settings, years):
-        if each_shape:
-            each_shape(rows, hazard)
-        rows = found.owner[rows]
-        if (joined := is_cluster[rows]).any():
-            order = np.flatnonzero(joined)[np.argsort(rows[joined], kind="stable")]
-            owners, first = np.unique(place[rows[order]], return_index=True)
-            highest = np.maximum.reduceat(np.column_stack([start[order], hazard[order]]), first)
-            worst[owners] = np.maximum(worst[owners], highest)
-            rows, start, hazard = rows[~joined], start[~joined], hazard[~joined]
-        if len(rows):
-            yield rows, start, hazard
-    for begin in range(0, len(clusters), _CHUNK):
-        chunk = slice(begin, begin + _CHUNK)
-        yield clusters[chunk], worst[chunk, 0], worst[chunk, 1:]
-
-
-def assess_features(features: pd.DataFrame, settings: Case, years: int) -> pd.DataFrame:
-    """A row for each feature, or for each cluster under an interaction rule: see `with_probabilities`."""
-    return with_probabilities(clustered(features, settings), settings, years)
-
-
-def with_probabilities(found: Clustered, settings: Case, years: int) -> pd.DataFrame:
-    """`cluster_pressures`, and the probability of failing within `years` of the inspection.
-
-    `pf` takes it that the pipe was whole on the day. `pf_unconditioned` is F(0), the chance that it would
-    not have been, and is all there is to say of a feature that is not `growing`.
-    """
-    start, pf, first = np.zeros((3, len(found.features)))
-    for rows, unconditioned, hazard in cluster_hazards(found, settings, np.array([1, years])):
-        start[rows], (first[rows], pf[rows]) = unconditioned, -np.expm1(-hazard.T)
-    growing = rate_factors(found.features, settings) > 0
-    return cluster_pressures(found, settings).assign(
-        pf=pf, growing=growing, pf_unconditioned=start, pf_first_year=first
-    )
-
-
-def rate_factors(features: pd.DataFrame, settings: Case) -> Array:
-    """What multiplies the depth rate of each feature: its own `rate_factor` if it has one, and 0 or 1."""
-    grows = (features["kind"] == "corrosion").to_numpy() & (
-        settings.distribution("depth_rate").quantile(1 - 1e-15) > 0
-    )
-    return np.where(grows, features.get("rate_factor", 1.0), 0.0)
-
-
-def hazards(features: pd.DataFrame, settings: Case, years: Array) -> Iterator[tuple[Array, Array, Array]]:
-    """In chunks: row positions, their F(0), and −ln(1 − pf) at each of `years`, which adds up in series."""
-    classes = features[["diameter_mm", "maop_mpa", "wall_mm", "smys_mpa"]].assign(
-        depth_tolerance_pct=features["depth_tolerance_pct"].fillna(settings["depth_tolerance"]).clip(0, 100),
-        length_tolerance_mm=features["length_tolerance_mm"].fillna(settings["length_tolerance"]),
-        rate_factor=rate_factors(features, settings),
-    )
-    classes = classes.reset_index(drop=True)
-    laddered = {name: classes[name].to_numpy() for name in _LADDERS if classes[name].nunique() > _MOST_EXACT}
-    shares = {}
-    for name, values in laddered.items():
-        below, shares[name] = locate(values, _LADDERS[name])
-        classes[name] = np.where((values == 0) & (name == "rate_factor"), -1, below)
-    depths, lengths = features["depth_pct"].to_numpy(), features["length_mm"].to_numpy()
-
-    for key, rows in classes.groupby(list(classes), sort=True).indices.items():
-        corners = []
-        for steps in product((0, 1), repeat=len(laddered)):
-            value, weight = dict(zip(classes, map(float, key), strict=True)), np.ones(len(rows))
-            for name, step in zip(laddered, steps, strict=True):
-                value[name] = float(_LADDERS[name][int(value[name]) + step]) if value[name] >= 0 else 0.0
-                weight *= shares[name][rows] if step else 1 - shares[name][rows]
-            corners.append((_Table(settings, value, depths[rows], lengths[rows], years), weight))
-        for start in range(0, len(rows), _CHUNK):
-            chunk = slice(start, start + _CHUNK)
-            logs = np.sum([weight[chunk, None] * table.look_up(chunk) for table, weight in corners], axis=0)
-            hazard = np.exp(logs[:, 1:])
-            yield rows[chunk], special.expit(logs[:, 0]), np.where(hazard > 1e-290, hazard, 0.0)
-
-
-class _Table:
-    """One class's table, made only at the grid points that its features lie between."""
-
-    def __init__(
-        self, settings: Case, value: dict[str, float], depths: Array, lengths: Array, years: Array
-    ) -> None:
-        pipe = PipeClass(value["diameter_mm"], value["wall_mm"], value["smys_mpa"], value["maop_mpa"])
-        grid = length_grid(settings, pipe.diameter, pipe.wall)
-        (i, self.down), (j, self.along) = locate(depths, DEPTHS_PCT), locate(np.log(lengths), np.log(grid))
-        rows, columns = (np.union1d(used := np.unique(below), used + 1) for below in (i, j))
-        self.i, self.j = np.searchsorted(rows, i), np.searchsorted(columns, j)
-        tolerances = value["depth_tolerance_pct"], value["length_tolerance_mm"]
-        self.logs = log_table(
-            settings, pipe, tolerances, value["rate_factor"], DEPTHS_PCT[rows], grid[columns], years
-        )
-
-    def look_up(self, chunk: slice) -> Array:
-        i, j, down, along = self.i[chunk], self.j[chunk], self.down[chunk, None], self.along[chunk, None]
-        shallow, deep = ((1 - along) * self.logs[k, j] + along * self.logs[k, j + 1] for k in (i, i + 1))
-        return np.asarray((1 - down) * shallow + down * deep)
+    """`hazards` by rows of `found.features`."""
+    found, model = _modelled(found, settings)
+    found = found if maop is None else found.with_shapes(maop_mpa=maop)
+    tell = (lambda curves: each_shape(*_as_hazards(curves)[::2])) if each_shape else None
+    return map(_as_hazards, cluster_curves(found, settings, years, model, tell))

@@ -4,12 +4,13 @@ from ...cases import Case, Choice, Declaration, Flag, Number, Variable
 from ...cases.inputs import uncertain
 from ...mechanisms.metal_loss import BURST_MODEL, LEAK_DEPTH
 from ...probability import Distribution, distribution
-from ...strength.burst import BURST_MODELS, DESIGN_FACTOR
+from ...strength.burst import BURST_MODELS, DESIGN_FACTOR, SHAPE_ERROR
 from ...units import PER_KM, PERCENT_OF_WALL, RATE, SIZE
 from ..interaction import INTERACTION_RULES, NO_INTERACTION
 
 TOLERANCE_IN_SD = 1.2816
 """Vendors state tolerances at 80% confidence, which is this many standard deviations."""
+OUR_PRESSURE, VENDORS_PRESSURE = "ours", "vendor"
 
 
 class AssessmentSettings(Declaration):
@@ -25,6 +26,11 @@ class AssessmentSettings(Declaration):
             help="Neighbours whose gaps along and around the pipe are both within the rule are assessed as one "
             "cluster. The three rules other than DNV's are unconfirmed.",
         ),
+        Choice(
+            "rule_pressure", "Burst pressure for ERF and the rules",
+            {OUR_PRESSURE: "The burst model's", VENDORS_PRESSURE: "The vendor's effective-area pressure"},
+            default=OUR_PRESSURE, help="A cluster, or a row with no pressure from the vendor, takes the burst model's.",
+        ),
         Number(
             "design_factor", "Design factor", default=DESIGN_FACTOR, bounds=(0.1, 1),
             help="Safe pressure is this times burst pressure.",
@@ -39,10 +45,23 @@ class AssessmentSettings(Declaration):
             "length_tolerance", "Length tolerance", SIZE, default=12.0, bounds=(0, 500),
             help="± at 80% confidence, for rows that give none.",
         ),
+        Flag(
+            "depth_population", "Read depths against the whole line", default=True,
+            help="Among many readings, the deepest are mostly over-calls. Off, a true depth is as reported ± the "
+            "tolerance, and the rate is the one below. Measured growth always reads them against the line.",
+        ),
+        Flag(
+            "flat_bottomed", "Flat-bottomed grooves", default=False,
+            help="Every feature is at its full depth for its whole length. Real corrosion loses about half that area.",
+        ),
+        Number(
+            "recoat_rate", "Growth under a recoat ÷ before it", default=0.1, bounds=(0, 1), assumed=True,
+            help="For external corrosion. A recoat restores no strength.",
+        ),
         LEAK_DEPTH,
         Flag(
             "allow_for_missed", "Allow for missed features", default=True,
-            help="On a segment, each feature stands for 1/POD features of its depth.",
+            help="On a segment, each feature also stands for the like of it that the tool is likely to have missed.",
         ),
         Number(
             "unseen_per_km", "Features under the reporting threshold", PER_KM, default=1.0, bounds=(0, 1e4),
@@ -54,7 +73,7 @@ class AssessmentSettings(Declaration):
         ),
         Variable(
             "model_error", "Model error", optional=True, bounds=(0.05, 10),
-            help="Burst test ÷ prediction. If not given, the burst model's own is used.",
+            help="Burst test ÷ the burst model's prediction. If given, it takes the place of the capacity by shape.",
         ),
         Variable("wall_ratio", "Wall ÷ nominal", default=uncertain("normal", 1.0, 0.015), bounds=(0.5, 2)),
         Variable("yield_ratio", "Yield ÷ SMYS", default=uncertain("lognormal", 1.08, 0.04), bounds=(0.5, 2)),
@@ -74,3 +93,20 @@ def model_error(settings: Case) -> Distribution:
         return settings.distribution("model_error")
     family, mean, cov = BURST_MODELS[settings["burst_model"]].error
     return distribution(family, mean=mean, cov=cov)
+
+
+def goes_by_shape(settings: Case) -> bool:
+    return "model_error" not in settings.variables
+
+
+def capacity_error(settings: Case) -> Distribution:
+    """What multiplies the capacity in a failure curve."""
+    family, mean, cov = SHAPE_ERROR
+    return distribution(family, mean=mean, cov=cov) if goes_by_shape(settings) else model_error(settings)
+
+
+ASSUMED_RATE = ASSESSMENT.case().distribution("depth_rate")
+
+
+def has_default_rate(settings: Case) -> bool:
+    return bool(settings.variables["depth_rate"] == ASSESSMENT.input("depth_rate").default)

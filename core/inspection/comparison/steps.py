@@ -8,6 +8,7 @@ import pandas as pd
 
 from ...arrays import Array
 from ...errors import InputError
+from ..covers import lies_under
 from . import matching, sizing, welds
 from .growth import Bias
 from .matching import Boxes, Registration
@@ -18,6 +19,7 @@ from .summary import (
     NEW,
     NOT_COVERED,
     NOT_SEEN,
+    REPAIRED,
     SHRUNK_PCT,
     SPLIT,
     Interval,
@@ -26,6 +28,7 @@ from .summary import (
 USUAL_DIAMETER_MM = 600.0
 """Where none is known. It only turns a feature's width into an angle."""
 _CLEARLY = 3.0
+_COVER_SLACK_M = 0.05
 
 
 class Overrule(NamedTuple):
@@ -37,7 +40,7 @@ class Overrule(NamedTuple):
     same: bool
 
 
-def _boxes(features: pd.DataFrame, aligned: welds.Alignment | None = None) -> Boxes:
+def boxes_of(features: pd.DataFrame, aligned: welds.Alignment | None = None) -> Boxes:
     along, length = features["distance_m"].to_numpy(), features["length_mm"].to_numpy()
     width = features["width_mm"].fillna(features["length_mm"].clip(upper=100))
     arc = 360 * width / (np.pi * features["diameter_mm"].fillna(USUAL_DIAMETER_MM))
@@ -54,7 +57,7 @@ def align(
     """Where the joints are too alike to prove an alignment, the features choose among those allowed."""
     tried, problem = [], "their joint lengths do not agree in either direction"
     for aligned in welds.alignments(*tallies):
-        boxes = _boxes(earlier, aligned), _boxes(later)
+        boxes = boxes_of(earlier, aligned), boxes_of(later)
         found = matching.register(*boxes, aligned.opposite)
         if aligned.confirmed:
             return aligned, found
@@ -78,12 +81,14 @@ class Step:
         aligned: welds.Alignment,
         found: Registration,
         overrules: Sequence[Overrule],
+        covers: pd.DataFrame | None = None,
     ) -> None:
+        """`covers` are the later run's sleeves and recoats."""
         self.earlier, self.later, self.years, self.aligned, self.found = earlier, later, years, aligned, found
         self.depths = earlier["depth_pct"].to_numpy(), later["depth_pct"].to_numpy()
         self.thresholds = sizing.threshold(self.depths[0]), sizing.threshold(self.depths[1])
         self.overruled = len(overrules)
-        a, b = _boxes(earlier, aligned), _boxes(later)
+        a, b = boxes_of(earlier, aligned), boxes_of(later)
         links = matching.match(a, b, found, self._places(overrules, True), self._places(overrules, False))
         groups = matching.groups(links["i"].to_numpy(), links["j"].to_numpy(), len(a), len(b))
         sizes = [np.bincount(group, minlength=len(a) + len(b)) for group in groups]
@@ -104,6 +109,13 @@ class Step:
                 (b, groups[1], sizes[0][groups[1]]),
             )
         )
+        if covers is not None:
+            middle = found.centred(a, b)[0].along
+            self.forward[(self.forward == 1) & lies_under(covers, middle, middle, _COVER_SLACK_M)] = 5
+
+    def onward(self, distance_m: Array) -> Array:
+        """From the earlier run's odometer to the later one's."""
+        return np.asarray(self.aligned.to_later(distance_m) + self.found.shift_m)
 
     def _places(self, overrules: Sequence[Overrule], same: bool) -> Array:
         rows = np.array([o[1:3] for o in overrules if o.same == same], np.intp).reshape(-1, 2)
@@ -119,7 +131,7 @@ class Step:
         return np.asarray((boxes.along >= start) & (boxes.along <= end))
 
     def statuses(self, forward: bool) -> pd.Categorical:
-        names = [NOT_COVERED, NOT_SEEN if forward else NEW, MERGED, SPLIT, MATCHED]
+        names = [NOT_COVERED, NOT_SEEN if forward else NEW, MERGED, SPLIT, MATCHED, REPAIRED]
         return pd.Categorical.from_codes(self.forward if forward else self.backward, names)
 
     def pairs(self, kind: str) -> sizing.Pairs:
@@ -164,4 +176,5 @@ class Step:
             deep_and_lost=int(self.deep_and_lost().sum()),
             overruled=self.overruled,
             bias=bias,
+            repaired=int(gone[REPAIRED]),
         )

@@ -1,15 +1,20 @@
 """What a comparison found, in few enough numbers to store and print."""
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from itertools import pairwise
 
-from .growth import FEWEST_PAIRS, TOOL_BIAS_SD, Bias, Growth
+from ..assessment.fitting import TOOL_BIAS_SD
+from ..assessment.line_model import DEEP_PCT
+from .growth import Bias, Growth
 
 MATCHED, MERGED, SPLIT = "matched", "merged", "split"
 NEW, NOT_SEEN, NOT_COVERED = "new", "not seen again", "not covered"
-DEEP_PCT, SHRUNK_PCT = 40, 20
-"""A feature this deep that vanishes, or then reads this much shallower, needs explaining."""
+REPAIRED = "repaired since"
+"""Not listed by the next run, which shows a sleeve or a recoat there."""
+SHRUNK_PCT = 20
+"""A deep feature that then reads this much shallower needs explaining."""
+TOOL_DEPTHS = (15, 40)
 
 
 @dataclass(frozen=True)
@@ -33,10 +38,21 @@ class Interval:
     deep_and_lost: int
     overruled: int
     bias: Bias
+    repaired: int = 0
 
     @property
     def seen_before(self) -> int:
         return self.matched + self.merged + self.split
+
+
+@dataclass(frozen=True)
+class ToolFound:
+    """What the runs say of one tool, for a shallow feature and for a deep one: `TOOL_DEPTHS`, in % of wall."""
+
+    reads: list[float]
+    sd: list[float]
+    listed: list[float]
+    """The share of such features that it lists."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +63,10 @@ class Summary:
     years: list[float]
     intervals: list[Interval]
     growth: Growth
+    tools: list[ToolFound] = field(default_factory=list)
+    kept_in_risk: int = 0
+    """Deep features of the last run but one that the latest does not list."""
+    notes: list[str] = field(default_factory=list)
 
     def to_json(self) -> str:
         return json.dumps(asdict(self))
@@ -55,7 +75,8 @@ class Summary:
     def from_json(text: str) -> "Summary":
         raw = json.loads(text)
         intervals = [Interval(**entry | {"bias": Bias(**entry["bias"])}) for entry in raw["intervals"]]
-        return Summary(raw["names"], raw["years"], intervals, Growth(**raw["growth"]))
+        tools = [ToolFound(**entry) for entry in raw.get("tools", [])]
+        return Summary(**raw | {"intervals": intervals, "growth": Growth(**raw["growth"]), "tools": tools})
 
     @property
     def spans(self) -> list[str]:
@@ -66,12 +87,9 @@ class Summary:
         return all(interval.bias.steady_pairs for interval in self.intervals)
 
     def warnings(self) -> list[str]:
-        found = []
+        found = list(self.notes)
         if not self.growth.is_measured:
-            found.append(
-                f"Only {self.growth.pairs} corrosion features pair up, and {FEWEST_PAIRS} are needed to measure "
-                "the line's growth. The rates shown rest mostly on the default."
-            )
+            found.append(f"{self.growth.declined} The rates shown rest mostly on the default.".strip())
         elif not self.bias_is_measured:
             helped = " Further runs average it out only in part." if len(self.intervals) > 1 else ""
             found.append(
@@ -81,6 +99,11 @@ class Summary:
             )
         for span, interval in zip(self.spans, self.intervals, strict=True):
             found += [f"From {span}: {text}" for text in _doubts(interval)]
+        if self.kept_in_risk:
+            found.append(
+                f"Unrepaired features that read {DEEP_PCT}% or more in {self.years[-2]:g}, and that the latest tool does "
+                f"not list: {self.kept_in_risk:,}. They stay in the risk until an engineer dismisses them."
+            )
         return found
 
 
@@ -110,19 +133,14 @@ def _doubts(interval: Interval) -> list[str]:
             "differently, or the matches may be poor.",
         ),
         (
-            interval.new > max(seen, 20),
-            f"{interval.new:,} features are new, more than are matched. Each is taken to have grown from under the "
-            "reporting threshold, which overstates its rate if the earlier tool missed it.",
-        ),
-        (
             interval.deep_and_lost > 0,
             f"unrepaired features at least {DEEP_PCT}% deep that are not seen again, or read {SHRUNK_PCT}% of wall "
-            f"shallower: {interval.deep_and_lost:,}. Risk rests on the later run alone, so check them.",
+            f"shallower: {interval.deep_and_lost:,}. Check them.",
         ),
         (
             bias.value < -max(2.0, 2 * bias.sd),
-            f"the later tool reads {-bias.value:.1f}% of wall shallower than the earlier. If the earlier one was "
-            "right, the later depths are too small; they are not corrected.",
+            f"the later tool reads {-bias.value:.1f}% of wall shallower than the earlier. Only digs can tell "
+            "which is right, so the measured growth takes the average of the tools as true.",
         ),
     )
     return [text for applies, text in checks if applies]

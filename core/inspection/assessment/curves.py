@@ -1,0 +1,170 @@
+"""Each feature's chance of leaking and of bursting over the years, with no solver run per feature."""
+
+from collections.abc import Iterator
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...arrays import Array
+from ...cases import Case
+from ...strength.burst import rupture_pressure
+from ...strength.pipe import Pipe, typical_smts
+from .failure_tables import USUAL_YEARS_SURVIVED, Course, PipeClass, failure_table, table_lengths
+from .grid import DEPTHS, locate
+from .line_model import BLANK_COHORT, LineModel
+from .one_run import column
+
+_FEATURES_AT_ONCE, _COHORTS_AT_ONCE = 50_000, 1500
+# Where a column has more distinct values than get a table each, tables are made at these steps instead.
+_MOST_EXACT = 10
+_LADDERS = {
+    "wall_mm": np.geomspace(0.1, 2500, 400),
+    "smys_mpa": np.geomspace(50, 2500, 160),
+    "length_tolerance_mm": np.append(0, np.geomspace(2, 1000, 16)),
+    "rate_factor": np.geomspace(1e-3, 1e3, 100),
+}
+_LEAST = 1e-30
+
+
+class Curves(NamedTuple):
+    """Of some features. Probabilities are by feature and age, given that the pipe was whole on the day of the run."""
+
+    rows: Array
+    at_once: Array
+    """The chance that it would have failed under one year's highest pressure on that day."""
+    leaks: Array
+    ruptures: Array
+    missed: Array
+    """How many unlisted features each stands for."""
+    rate: Array
+    """The mean of its growth, in % of wall a year."""
+
+    @property
+    def failures(self) -> Array:
+        return np.asarray(np.minimum(self.leaks + self.ruptures, 1.0))
+
+    def take(self, chosen: Array) -> "Curves":
+        return Curves(*(values[chosen] for values in self))
+
+
+def nominal_pipe(features: pd.DataFrame) -> Pipe:
+    smys = features["smys_mpa"].to_numpy()
+    return Pipe(features["diameter_mm"].to_numpy(), features["wall_mm"].to_numpy(), smys, typical_smts(smys))
+
+
+def is_recoated(features: pd.DataFrame) -> Array:
+    """A recoat does nothing for the inside of the pipe. Where the side is not known, it may be that."""
+    if "recoated" not in features or "side" not in features:
+        return np.zeros(len(features), bool)
+    return np.asarray(features["recoated"].to_numpy(bool) & (features["side"] == "external").to_numpy())
+
+
+def rate_factors(features: pd.DataFrame, settings: Case) -> Array:
+    """What multiplies the depth rate of each feature: 0 if it does not grow, and less than 1 under a recoat."""
+    grows = (features["kind"] == "corrosion").to_numpy() & (settings.distribution("depth_rate").quantile(1 - 1e-15) > 0)
+    slowed = np.where(is_recoated(features), settings["recoat_rate"], 1.0)
+    return np.where(grows, slowed * features.get("rate_factor", 1.0), 0.0)
+
+
+def cohorts_of(features: pd.DataFrame) -> tuple[Array, pd.DataFrame]:
+    """For each feature its cohort, and the cohorts. Rounding keeps them few, and moves a probability by 3% at most."""
+    columns = {name: features.get(name, blank) for name, blank in BLANK_COHORT.items()}
+    keys = pd.DataFrame(columns | {"depth_pct": (5 * features["depth_pct"]).round() / 5})
+    keys["depth_tolerance_pct"] = keys["depth_tolerance_pct"].clip(0, 100).round(1)
+    codes = np.zeros(len(keys), np.int64)
+    for name in keys:
+        own, distinct = pd.factorize(keys[name].to_numpy(), use_na_sentinel=False)
+        if len(distinct) > 1:
+            codes = pd.factorize(codes * len(distinct) + own)[0]
+    first = np.zeros(codes.max(initial=-1) + 1, np.intp)
+    first[codes] = np.arange(len(codes))
+    return codes, keys.iloc[first].reset_index(drop=True)
+
+
+def in_batches(codes: Array, cohorts: pd.DataFrame) -> Iterator[tuple[Array, Array, pd.DataFrame]]:
+    """Positions in `codes`, in order; the place of each one's cohort; and those cohorts."""
+    for start in range(0, len(cohorts), _COHORTS_AT_ONCE):
+        places = np.flatnonzero((codes >= start) & (codes < start + _COHORTS_AT_ONCE))
+        yield places, codes[places] - start, cohorts.iloc[start : start + _COHORTS_AT_ONCE]
+
+
+def failure_curves(features: pd.DataFrame, settings: Case, ages: Array, model: LineModel) -> Iterator[Curves]:
+    """In chunks, for features that are `on_pipe`. `ages` are years after the run, in rising order."""
+    classes = features[["diameter_mm", "maop_mpa", "wall_mm", "smys_mpa"]].reset_index(drop=True)
+    classes["length_tolerance_mm"] = np.nan_to_num(
+        column(features, "length_tolerance_mm"), nan=settings["length_tolerance"]
+    )
+    classes["rate_factor"] = rate_factors(features, settings)
+    classes["age_years"] = np.nan_to_num(column(features, "age_years"), nan=-1.0)
+    laddered = {name: classes[name].to_numpy() for name in _LADDERS if classes[name].nunique() > _MOST_EXACT}
+    shares = {}
+    for name, values in laddered.items():
+        below, shares[name] = locate(values, _LADDERS[name])
+        classes[name] = np.where((values == 0) & (name == "rate_factor"), -1, below)
+    lengths, read = features["length_mm"].to_numpy(), features[[n for n in (*BLANK_COHORT, "depth_pct") if n in features]]
+    runs = settings.mean("pressure_ratio") * classes["maop_mpa"].to_numpy() > rupture_pressure(
+        nominal_pipe(features), lengths
+    )
+
+    for key, members in classes.groupby(list(classes), sort=True).indices.items():
+        for places, cohort, cohorts in in_batches(*cohorts_of(read.iloc[members])):
+            rows, corners = members[places], []
+            for steps in product((0, 1), repeat=len(laddered)):
+                value, weight = dict(zip(classes, map(float, key), strict=True)), np.ones(len(rows), np.float32)
+                for name, step in zip(laddered, steps, strict=True):
+                    value[name] = float(_LADDERS[name][int(value[name]) + step]) if value[name] >= 0 else 0.0
+                    weight *= shares[name][rows] if step else 1 - shares[name][rows]
+                corners.append((_Weighed(settings, model, value, ages, cohorts, cohort, lengths[rows]), weight))
+            for start in range(0, len(rows), _FEATURES_AT_ONCE):
+                chunk = slice(start, start + _FEATURES_AT_ONCE)
+                found = np.exp(sum(weight[chunk, None] * table.look_up(chunk) for table, weight in corners), dtype=float)
+                through, bursts = (part * (ages > 0) for part in np.split(found[:, 1:], 2, axis=1))
+                ruptures, first = bursts * runs[rows[chunk], None], corners[0][0]
+                leaks, own = through + (bursts - ruptures), cohort[chunk]
+                yield Curves(rows[chunk], found[:, 0], leaks, ruptures, first.missed[own], first.rate[own])
+
+
+class _Weighed:
+    """One class's tables, weighed by what is believed of each cohort, at the lengths that its features lie between."""
+
+    def __init__(
+        self,
+        settings: Case,
+        model: LineModel,
+        value: dict[str, float],
+        ages: Array,
+        cohorts: pd.DataFrame,
+        cohort: Array,
+        lengths: Array,
+    ) -> None:
+        pipe = PipeClass(value["diameter_mm"], value["wall_mm"], value["smys_mpa"], value["maop_mpa"])
+        posterior, knows_age = model.posterior(cohorts, settings, pipe.wall), value["age_years"] >= 0
+        rates = value["rate_factor"] * model.rates(settings, pipe.wall, knows_age)
+        self.missed, self.rate = model.missed(cohorts, posterior), posterior.sum(axis=2) @ rates
+        if not rates.any():
+            posterior, rates = posterior.sum(axis=1), rates[:1]
+        posterior = posterior.reshape(len(cohorts), len(rates) * len(DEPTHS))
+        survived = max(value["age_years"], 1.0) if knows_age else USUAL_YEARS_SURVIVED
+        course = Course(tuple(rates), tuple(ages), survived, model.pace, model.rate_spread, settings["depth_bias"])
+
+        grid = table_lengths(settings, pipe)
+        below, along = locate(np.log(np.maximum(lengths, grid[0])), np.log(grid))
+        needed = np.zeros((len(grid), len(cohorts)), bool)
+        needed[below, cohort] = needed[below + 1, cohort] = True
+        place = np.cumsum(needed).reshape(needed.shape) - 1
+        self.shorter, self.longer, self.along = place[below, cohort], place[below + 1, cohort], along.astype(np.float32)
+        sums = np.vstack([
+            posterior[needed[length]] @ failure_table(settings, pipe, value["length_tolerance_mm"], course, int(length))
+            for length in np.flatnonzero(needed.any(axis=1))
+        ])  # fmt: skip
+        at_once, whole, (through, bursts) = sums[:, :1], sums[:, 1:2], np.split(sums[:, 2:], 2, axis=1)
+        # A feature that cannot have been whole is not cleared by that: it bursts at once.
+        doomed = 1e-9 * at_once**8 + _LEAST * (whole == 0)
+        given = np.hstack([at_once, through / (whole + doomed), (bursts + doomed) / (whole + doomed)])
+        self.logs = np.log(given.clip(_LEAST, 1.0))
+
+    def look_up(self, chunk: slice) -> Array:
+        along = self.along[chunk, None]
+        return np.asarray((1 - along) * self.logs[self.shorter[chunk]] + along * self.logs[self.longer[chunk]])
