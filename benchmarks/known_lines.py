@@ -121,9 +121,13 @@ def _failing(depths: Depths, length: Array, rng: np.random.Generator, draws: int
     near = np.flatnonzero(depths(YEARS) > 40)
     shape = (draws, len(near))
     wall, share = rng.normal(1, 0.015, shape), rng.beta(5.154, 4.952, shape)
-    flow = rng.lognormal(np.log(1.146) - 0.005, 0.0998, shape) * (SMYS * rng.lognormal(np.log(1.08), 0.04, shape) + 68.95)
+    flow = rng.lognormal(np.log(1.146) - 0.005, 0.0998, shape) * (
+        SMYS * rng.lognormal(np.log(1.08), 0.04, shape) + 68.95
+    )
     z = length[near] ** 2 / (DIAMETER * WALL * wall)
-    bulging = np.where(z > 50, 0.032 * z + 3.3, np.sqrt(1 + z.clip(max=50) * (0.6275 - 0.003375 * z.clip(max=50))))
+    bulging = np.where(
+        z > 50, 0.032 * z + 3.3, np.sqrt(1 + z.clip(max=50) * (0.6275 - 0.003375 * z.clip(max=50)))
+    )
     whole = np.ones(shape, bool)
     for year in range(-9, YEARS + 1):
         depth = depths(year)[near] / 100 / wall
@@ -140,10 +144,16 @@ def _failing(depths: Depths, length: Array, rng: np.random.Generator, draws: int
 def known_line(kind: Kind, seed: int, count: int = 5000) -> KnownLine:
     """Features that failed before the latest run have been cut out of every listing."""
     rng = np.random.default_rng(seed)
-    joints = np.where(rng.random(count // 3) < 0.12, rng.uniform(2, 11, count // 3), rng.normal(12.1, 0.1, count // 3))
+    joints = np.where(
+        rng.random(count // 3) < 0.12, rng.uniform(2, 11, count // 3), rng.normal(12.1, 0.1, count // 3)
+    )
     welds = np.append(0, np.cumsum(joints))
     at = np.sort((rng.uniform(0, welds[-1], count // 4)[rng.integers(count // 4, size=count)] + rng.normal(0, 1.5, count)) % welds[-1])  # fmt: skip
-    clock, length, depths = rng.uniform(0, 360, count), rng.lognormal(np.log(45), 0.85, count), kind.growth(rng, at)
+    clock, length, depths = (
+        rng.uniform(0, 360, count),
+        rng.lognormal(np.log(45), 0.85, count),
+        kind.growth(rng, at),
+    )
     there, failing = _failing(depths, length, rng)
     surveys = []
     for tool in kind.tools:

@@ -72,7 +72,7 @@ st.session_state["_tree_seen"] = (owner_id, revision)
 
 annual_pf, cumulative_pf = (float(live.top(measure)[now]) for measure in (False, True))
 pf, currency = cumulative_pf if cumulative else annual_pf, risk.criteria["currency"]
-amount = pf * risk.consequence[position, now] if is_segment else math.nan
+amount = risk.risk[position, now] if is_segment else math.nan
 sentences = [tree_tables.headline(pf, cumulative, year, owner)]
 if not math.isnan(amount):
     sentences.append(tree_tables.risk_sentence(amount, risk.limit, currency))
@@ -140,7 +140,7 @@ def tree() -> None:
 
 
 def over_time() -> None:
-    has_target = is_segment and not cumulative
+    has_target = is_segment and not cumulative and math.isnan(risk.targets["ruptures"][position])
     target = annual_target(risk.criteria, segments["safety_class"].iloc[position]) if has_target else None
     layout.chart(tree_tables.top_over_time(live, curves.years, cumulative, year, target))
 

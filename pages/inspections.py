@@ -12,9 +12,11 @@ from core.reporting import clusters
 from core.reporting import feature_tables as tables
 from core.reporting import features as figures
 from core.risk.criteria import annual_target
+from core.risk.network import PER_KM_TARGETS
 from core.store import inspections, network, settings
 from core.strength.burst import BURST_MODELS
 from pages.parts import address, layout, menu, stored
+from pages.parts.inspections import evidence, why
 from pages.parts.large_results import LARGE
 from pages.parts.listing_import import import_listing, show_notes
 from pages.parts.long_table import long_table
@@ -23,6 +25,7 @@ from pages.parts.stored_settings import stored_case_editor
 MOST_ROWS = 20_000
 
 layout.title("Inspections")
+stored.catch_up()
 first, second, third = st.columns([1.2, 1.5, 1], gap="medium")
 with first:
     line = stored.select_pipeline(stored.read(inspections.first_inspected))
@@ -56,54 +59,54 @@ listed, sizes = (
 )
 rule = INTERACTION_RULES.get(line.assessment["interaction"])
 
-layout.verdict(*tables.verdict(features, system))
-layout.figures(
-    ("Corrosion features", f"{listed['corrosion']:,}"),
-    (
-        "Manufacturing features",
-        f"{listed['manufacturing']:,}",
-        "They are taken not to grow.",
-    ),
-    (
-        "Repaired",
-        f"{listed['repaired']:,}",
-        "Under a sleeve or wrap, or recorded since. They are left out of risk.",
-    ),
-    ("ERF > 1", f"{(features['erf'] > 1).sum():,}", "Repaired ones included. ERF is MAOP ÷ safe pressure."),
-    *(
-        [
-            (
-                "Clusters",
-                f"{len(sizes):,}",
-                f"Of {sizes.sum():,} features, by {rule.label}. Each is assessed as one.",
-            )
-        ]
-        if rule
-        else []
-    ),
-    ("Girth welds", f"{counts.get('weld', 0):,}"),
-)
-outside = int((~features["in_range"]).sum())
-layout.warnings(
-    [
-        *(note for note in run.notes if note.startswith("Warning")),
-        *interaction_notes(features),
-        *(
-            [f"{outside:,} features are outside the range of {model.label} ({model.range_text})."]
-            if outside
-            else []
+
+def overview() -> None:
+    layout.verdict(*tables.verdict(features, system))
+    unrepaired = features[~features["repaired"]]
+    has_vendors = features["vendor_erf"].notna().any()
+    clustering = f"Of {sizes.sum():,} features, by {rule.label}. Each is assessed as one." if rule else ""
+    layout.figures(
+        ("Corrosion features", f"{listed['corrosion']:,}"),
+        ("Manufacturing features", f"{listed['manufacturing']:,}", "They are taken not to grow."),
+        (
+            "Repaired",
+            f"{listed['repaired']:,}",
+            "Under a sleeve or wrap, or recorded since. They are left out of risk.",
         ),
-    ]
-)
-if (~features["repaired"]).any():
+        (
+            "ERF > 1",
+            f"{(features['erf'] > 1).sum():,}",
+            "Repaired ones included. ERF is MAOP ÷ safe pressure.",
+        ),
+        *[("Clusters", f"{len(sizes):,}", clustering)] * bool(rule),
+        ("Girth welds", f"{counts.get('weld', 0):,}"),
+    )
+    outside = int((~features["in_range"]).sum())
+    layout.warnings([
+        *(note for note in run.notes if note.startswith("Warning")),
+        *stored.forecast_warnings(run.id, features),
+        *interaction_notes(features),
+        *[f"{outside:,} features are outside the range of {model.label} ({model.range_text})."] * bool(outside),
+    ])  # fmt: skip
+    if unrepaired.empty:
+        return
     st.subheader("Worst unrepaired features", anchor=False)
+    if has_vendors:
+        st.write(f"{tables.by_each_pressure(features)[0]} Choose the one for the rules under Assumptions.")
     layout.short_table(tables.worst_table(features, years, system, 8), "worst-features")
-    st.caption(
-        f"Burst pressure by {model.label}, from nominal values. Pf is cumulative, per feature, by quadrature, and "
-        f"takes it that the pipe was whole in {run.year}. “Unconditioned” is the chance that "
-        "it would have failed by then."
+    layout.caption(
+        f"{tables.pressure_source(line.assessment)} Pf is cumulative and per feature, given that the pipe was whole in "
+        f"{run.year}. Pf at today's size is the chance that it would not have been."
     )
     menu.link("repair-plan", "Plan the repairs", pipeline=line.id)
+
+
+# That tab has an answer of its own, and its sliders must be in sight.
+if (
+    st.session_state.get("inspection_tab", st.query_params.get("inspection_tab")) != why.TAB
+    or not run.sizes_metal_loss
+):
+    overview()
 
 
 def show(*charts: Callable[[pd.DataFrame], go.Figure]) -> None:
@@ -117,9 +120,10 @@ def show(*charts: Callable[[pd.DataFrame], go.Figure]) -> None:
 def along_the_line() -> None:
     criteria = stored.read(settings.criteria)
     target = min(annual_target(criteria, s.safety_class) for s in stored.read(network.segments, line.id))
+    drawn_target = None if line.targets == PER_KM_TARGETS else target
     show(
         lambda drawn: figures.depth_along_line(drawn, system),
-        lambda drawn: figures.pf_along_line(drawn, years, target, system),
+        lambda drawn: figures.pf_along_line(drawn, years, drawn_target, system),
     )
 
 
@@ -148,7 +152,7 @@ def all_features() -> None:
     keep = (features["depth_pct"] >= depth) & (features["erf"] >= erf) & ~(features["repaired"] & unrepaired)
     keep &= (features["side"] == side) | (side == "any")
     count = int(keep.sum())
-    st.caption(f"{count:,} of {len(features):,} features. One that is not growing has no Pf over time.")
+    st.caption(f"{count:,} of {len(features):,} features.")
     long_table(
         tables.as_display_table(figures.worst_among(features, keep.to_numpy(), MOST_ROWS), years, system),
         count,
@@ -176,6 +180,7 @@ def assumptions() -> None:
 
 def import_record() -> None:
     st.write("Rows imported: " + "; ".join(f"{kind} {count:,}" for kind, count in counts.items()) + ".")
+    evidence.edit_date(run)
     show_notes(list(run.notes), stored.read(inspections.rows_set_aside, run.id), "stored")
     if stored.confirmed("Delete this run", f"Delete {run.name} and the repairs recorded against it?", "run"):
         with stored.database().write() as tx:
@@ -193,5 +198,8 @@ pictures = {
 }
 layout.tabs(
     "inspection_tab",
-    (pictures if len(features) else {}) | {"Assumptions": assumptions, "Import record": import_record},
+    (pictures if len(features) else {})
+    | ({why.TAB: lambda: why.show_why(line)} if run.sizes_metal_loss else {})
+    | ({"Depths from digs": lambda: evidence.edit_field_depths(run)} if len(features) else {})
+    | {"Assumptions": assumptions, "Import record": import_record},
 )

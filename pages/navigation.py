@@ -4,7 +4,7 @@ import streamlit as st
 
 from core.errors import PipeRiskError
 from core.version import __version__
-from pages.parts import address, layout, menu, saved_views, sign_in, stored
+from pages.parts import address, layout, menu, news, saved_views, sign_in, stored
 
 st.set_page_config(page_icon=":material/valve:", layout="wide", initial_sidebar_state=260)
 layout.apply_styles()
@@ -33,6 +33,7 @@ try:
             )
             saved_views.show_menu(page.url_path or menu.HOME)
         sign_in.show_visitor(visitor)
+    news.show_news()
     page.run()
 except PipeRiskError as error:
     layout.error(error)

@@ -11,6 +11,7 @@ from core.risk.threat_curves import YEARS_AHEAD, this_year
 from core.store import inspections, network, planning
 from core.workflow.repair_plan import NothingToPlanError
 from pages.parts import address, layout, menu, repairs, stored
+from pages.parts.inspections import targets, why
 from pages.parts.long_table import long_table
 from pages.parts.reports import report_menu
 from pages.parts.rule_editor import edit_rules
@@ -20,6 +21,7 @@ from pages.parts.stored_settings import stored_case_editor
 WHOLE_LINE, MOST_ROWS = 0, 5000
 
 layout.title("Repair plan")
+stored.catch_up()
 columns = st.columns([1.2, 1, 1.2, 1.1], gap="medium")
 with columns[0]:
     line = stored.select_pipeline(stored.read(inspections.first_inspected))
@@ -46,18 +48,24 @@ system, shown = layout.system(), reporting.governing(plan)
 
 layout.verdict(*reporting.verdict(plan))
 layout.figures(*reporting.headline_figures(plan, system))
-left, right = st.columns([1.7, 1], gap="medium")
+left, right = st.columns([2, 1], gap="medium")
 with left:
-    layout.chart(reporting.before_and_after(plan, shown), "before_and_after")
+    for column, limit in zip(st.columns(len(shown.limits)), reversed(shown.limits), strict=True):
+        with column:
+            layout.chart(
+                reporting.before_and_after(plan, shown, 360, limit, system), f"before_and_after_{limit.name}"
+            )
 with right:
     if len(plan.segments) > 1:
         st.markdown(f"The chart is of **{layout.plain(shown.segment.name)}**, the farthest from its target.")
     for text in filter(
-        None, (reporting.beyond_digging(plan, shown), reporting.pressure_advice(plan, system))
+        None, (reporting.beyond_digging(plan, shown, system), reporting.pressure_advice(plan, system))
     ):
         st.write(layout.plain(text))
-    layout.warnings(plan.warnings[:6])
-    report_menu(line.id, segment_id or None, until=until, rule_set=rule_set)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        report_menu(line.id, segment_id or None, until=until, rule_set=rule_set)
+        menu.link("inspections", why.TAB, pipeline=line.id, inspection_tab=why.TAB)
+layout.warnings(plan.warnings[:6])
 
 
 def dig_list() -> None:
@@ -74,6 +82,21 @@ def dig_list() -> None:
     layout.caption(" ".join(reporting.notes(plan)))
 
 
+def by_year() -> None:
+    if plan.digs.empty:
+        st.info("No dig is planned.")
+    else:
+        layout.short_table(reporting.programme_table(plan), "programme")
+        st.caption(
+            "A dig for a target is due at the start of the first year that would exceed it. Overdue ones count in this year."
+        )
+
+
+def rules() -> None:
+    targets.choose_pressure(line)
+    edit_rules(line, shown.rule_set, rule_set)
+
+
 def record() -> None:
     with layout.guarded():
         repairs.record_form(plan, runs)
@@ -84,7 +107,11 @@ def by_segment() -> None:
     layout.table(reporting.segment_table(plan, system), "segments")
     layout.warnings(plan.warnings[6:])
     layout.caption(f"The curves of {shown.segment.name}:")
-    layout.table(reporting.curve_table(plan, shown), "curves", {"Year": "%d"})
+    layout.table(
+        (curves := reporting.curve_table(plan, shown, system)),
+        "curves",
+        dict.fromkeys(curves, "%.2e") | {"Year": "%d"},
+    )
 
 
 def costs_and_dates() -> None:
@@ -114,9 +141,11 @@ layout.tabs(
     "plan_tab",
     {
         "Digs": dig_list,
+        "By year": by_year,
         "Record a repair": record,
         "By segment": by_segment,
-        "Rules": lambda: edit_rules(line, shown.rule_set, rule_set),
+        "Rules": rules,
+        "Targets": lambda: targets.choose_targets(line, plan),
         "Costs and dates": costs_and_dates,
     },
 )

@@ -3,10 +3,11 @@
 import streamlit as st
 
 from core.reporting import risk as reporting
+from core.reporting.risks import record
 from core.reporting.wording import money
 from core.risk.matrix import NOT_ASSESSED, OVER, Measure
 from core.risk.threat_curves import YEARS_AHEAD, this_year
-from core.store import network, settings
+from core.store import network, results, settings
 from pages.parts import address, layout, menu, stored
 from pages.parts.matrix import risk_matrix
 from pages.parts.segment_panel import show_segment
@@ -52,7 +53,7 @@ layout.figures(
     (
         "Total risk" + ("" if cumulative else " a year"),
         money(risk.total(year), currency),
-        "Failure probability times cost, summed over the assessed segments.",
+        "Leaks and ruptures, each times its cost, summed over the assessed segments.",
     ),
     (
         "Features with ERF > 1",
@@ -125,6 +126,20 @@ def pipelines() -> None:
     )
 
 
+def beside_record() -> None:
+    line = next(each for each in shown if each.id == table.loc[table["id"] == chosen, "pipeline_id"].iloc[0])
+    layout.caption(f"{line.name} in {year}. Choose a segment of another pipeline to see that one.")
+    layout.warnings(record.far_from_record(risk, line.id, year))
+    layout.short_table(record.record_table(risk, line.id, year, layout.system()), "record")
+    layout.caption(record.SOURCE)
+    seen = st.number_input(
+        "Its own failures in the last ten years, from the assessed threats", 0, 10_000, None, width=420,
+        key="own_failures", bind="query-params", placeholder="if you know them",
+    )  # fmt: skip
+    at_odds, sentence = record.beside_own_count(stored.read(results.expected_lately, line.id), seen)
+    (st.warning if at_odds else st.write)(layout.plain(sentence))
+
+
 def bands() -> None:
     if changed := stored_case_editor(risk.criteria, "criteria", "Save for everyone", columns=4):
         with stored.database().write() as tx:
@@ -139,6 +154,7 @@ layout.tabs(
         "Along the line": along_the_line,
         "Over time": lambda: layout.chart(reporting.over_time(risk, year)),
         "Pipelines": pipelines,
+        "Beside the incident record": beside_record,
         "Bands and targets": bands,
     },
 )

@@ -3,20 +3,24 @@
 import pandas as pd
 import streamlit as st
 
-from core.inspection.comparison.sizing import ASSUMED_RATE
+from core.inspection.assessment.settings import ASSUMED_RATE
 from core.reporting import comparison as report
 from core.reporting import comparison_figures as figures
 from core.reporting.features import MOST_POINTS
+from core.reporting.inspections import backtest
 from core.store import comparisons
 from core.units import RATE
-from core.workflow.compare import compare_runs
+from core.workflow.compare import backtest_runs, compare_runs
 from pages.parts import layout, stored
 from pages.parts.compared_joint import show_joint
 from pages.parts.compared_runs import current_comparison, select_runs, show_rate_in_force
+from pages.parts.inspections.evidence import review_missed
+from pages.parts.large_results import LARGE
 
 _MOST_LISTED = 1000
 
 layout.title("Run comparison")
+stored.catch_up()
 line, run_ids = select_runs()
 found = current_comparison(run_ids)
 summary, system = found.summary, layout.system()
@@ -31,7 +35,11 @@ layout.figures(
     ),
     ("Seen before", f"{last.seen_before:,}", f"Matched, merged or split, from {summary.spans[-1]}."),
     ("New", f"{last.new:,}", "Or missed by the earlier tool, or under its reporting threshold."),
-    ("Not seen again", f"{last.not_seen_again:,}", "Missed, under the threshold, or cut out."),
+    (
+        "Not seen again",
+        f"{last.not_seen_again:,}",
+        "Missed, under the threshold, or cut out. Those now under a sleeve or a recoat are not counted.",
+    ),
     (
         "Tool bias" if last.bias.steady_pairs else "Tool bias (not measured)",
         f"{last.bias.value:+.1f} ± {last.bias.sd:.1f}%",
@@ -70,6 +78,7 @@ def features() -> None:
         "Fastest": "fastest",
         "New": "new",
         "Not seen again": "not seen again",
+        "Repaired since": "repaired since",
         "Deep, to check": "to check",
     }
     which = st.radio("Show", list(kinds), horizontal=True, key="features_shown", bind="query-params")
@@ -97,6 +106,10 @@ def tools() -> None:
                 compare_runs(stored.database(), run_ids)
             layout.done("The runs are compared again.")
     with right:
+        layout.short_table(report.tools_table(summary), "tools")
+        st.caption(
+            "Readings are ± at 80% confidence. The tools are taken to be right on average, unless digs say otherwise."
+        )
         layout.chart(figures.depth_against_depth(drawn, summary))
         drawn_note(len(drawn))
 
@@ -112,10 +125,26 @@ def welds() -> None:
         layout.table(report.welds_table(paired, summary, system), "welds")
 
 
+def back_test() -> None:
+    with st.spinner("Forecasting the latest run from the earlier ones", show_time=True):
+        tested = LARGE.get(
+            ("backtest", stored.state(), run_ids), lambda: backtest_runs(stored.database(), run_ids)
+        )
+    passed, sentence = backtest.verdict(tested)
+    (st.success if passed else st.warning)(layout.plain(sentence))
+    layout.notes(tested.notes)
+    layout.short_table(backtest.score_table(tested), "backtest-scores")
+    layout.caption(backtest.METHOD)
+    layout.chart(backtest.forecast_against_reading(tested))
+    layout.download_table(tested.rows, "backtest", "Download each feature's forecast")
+
+
 layout.tabs(
     "comparison_tab",
     {
         "Growth": growth_rates,
+        "Back-test": back_test,
+        "Deep and not listed again": lambda: review_missed(run_ids[-1]),
         "Features": features,
         "Joint": lambda: show_joint(found),
         "Tools": tools,

@@ -10,7 +10,7 @@ import typer
 from ..errors import PipeRiskError
 from ..version import __version__
 from ..workflow.workers import keep_numpy_to_one_thread
-from . import backup, cases, compare, cycles, listings, report, serve, stored, trees
+from . import backup, cases, compare, cycles, forecasts, listings, report, serve, stored, trees
 
 app = typer.Typer(
     name="piperisk", add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None,
@@ -27,6 +27,8 @@ app.command("import")(stored.import_file)
 app.command()(stored.assess)
 app.command()(report.report)
 app.command()(compare.compare)
+app.command()(forecasts.backtest)
+app.command()(forecasts.plan)
 app.command()(backup.backup)
 app.command()(backup.restore)
 

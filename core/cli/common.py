@@ -30,11 +30,18 @@ def user_name() -> str:
 
 def existing_database(db: Path | None) -> "Database":
     """For a command that has nothing to do on a new file: a mistyped --db must not make one."""
-    from ..store import Database
+    from ..store import Database, upgrades
 
     if db and not db.expanduser().exists():
         raise InputError(f"There is no database at {db}.")
-    return Database(db, user_name())
+    database = Database(db, user_name())
+    with database.read() as tx:
+        news = upgrades.notices(tx, upgrades.IN_COMMANDS)
+    if news:
+        tell(*news)
+        with database.write() as tx:
+            upgrades.mark_told(tx, upgrades.IN_COMMANDS)
+    return database
 
 
 def read_file(path: Path, largest: int) -> bytes:

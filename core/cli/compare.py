@@ -132,6 +132,7 @@ def _survey(
 ) -> "Survey":
     from ..inspection.comparison.runs import NEEDED_COLUMNS, Survey
     from ..inspection.listing import read_listing
+    from ..inspection.run_dates import decimal_year, run_details
     from ..risk.network import segment_input
 
     given = {
@@ -159,8 +160,14 @@ def _survey(
     doubts = [note.removeprefix("Warning: ") for note in listing.notes if note.startswith("Warning")]
     warn(f"{name}: {text}" for text in (*proposal.questions, *doubts))
     tell(f"{name}: {listing.rows_read:,} rows read, {len(listing.set_aside):,} set aside.")
-    rows = listing.features[list(NEEDED_COLUMNS)].fillna({f"{key}_mm": value for key, value in given.items()})
-    return Survey(name, year, rows)
+    rows = listing.features[[*NEEDED_COLUMNS, "recoated"]].fillna(
+        {f"{key}_mm": value for key, value in given.items()}
+    )
+    day = run_details(workbook, proposal.mapping, int(year))[0] if year == int(year) else None
+    # A whole year stands for its middle, as it does for a stored run.
+    return Survey(
+        name, year, rows, listing.covers, decimal_year(day) if day else year + 0.5 * (year == int(year))
+    )
 
 
 def _stored(
@@ -170,8 +177,10 @@ def _stored(
     settled: list[tuple[tuple[int, int], bool]],
     use_growth: bool,
 ) -> tuple["Summary", "pd.DataFrame"]:
+    from ..reporting.inspections.outlook import what_would_change
     from ..store import comparisons, inspections, network
     from ..workflow.compare import compare_runs, usual_runs
+    from ..workflow.outlook import growth_trial
 
     database = existing_database(db)
     with database.read() as tx:
@@ -189,6 +198,10 @@ def _stored(
                 comparisons.overrule(tx, (ids[-2], ids[-1]), rows, is_same)
     found = compare_runs(database, ids)
     if use_growth:
+        with database.read() as tx:
+            is_usable = comparisons.why_not_usable(tx, ids) is None
+        if is_usable:
+            tell(*what_would_change(growth_trial(database, line.id, found.id), found.summary, "SI"))
         with database.write() as tx:
             comparisons.use_growth(tx, ids)
     tell(_in_force(db, pipeline, found.id))

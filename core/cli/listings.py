@@ -85,8 +85,15 @@ def screen(
     """Assess a listing with no database, and print a CSV row for each metal-loss feature."""
     from ..cases.formats import LARGEST_FILE, from_toml
     from ..files.export import to_csv
-    from ..inspection.assessment.metal_loss import assess_features, disagreements, metal_loss, on_pipe
+    from ..inspection.assessment.metal_loss import (
+        assess_features,
+        disagreements,
+        metal_loss,
+        on_pipe,
+        with_model,
+    )
     from ..inspection.assessment.settings import ASSESSMENT
+    from ..inspection.assessment.survival import survival_warning
     from ..inspection.interaction import NO_INTERACTION, rule_name
     from ..inspection.listing import read_listing
     from ..reporting.feature_tables import as_csv_table, summary
@@ -111,11 +118,14 @@ def screen(
         write_file(save_mapping, proposal.mapping.to_toml().encode())
     read = read_listing(workbook, proposal.mapping, wall_mm=thickness, keep_extra=False)
     listed = metal_loss(read.features)
-    features = assess_features(
-        on_pipe(listed[listed["counted"]], outside, thickness, smys, pressure), settings, years
+    placed, believed = with_model(
+        on_pipe(listed[listed["counted"]], outside, thickness, smys, pressure), settings
     )
+    features = assess_features(placed, settings, years, believed)
+    at_once = (features["pf_unconditioned"] * ~features["repaired"]).to_numpy()
 
     warn([*proposal.questions, *disagreements(listed, outside, pressure)])
+    warn([*believed.notes, *survival_warning(features, at_once, settings, believed)])
     tell(*proposal.notes, *read.notes)
     for row, column, reason in read.set_aside.head(20).itertuples(index=False):
         tell(

@@ -1,5 +1,6 @@
 """The commands that work on the database."""
 
+import datetime
 import time
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -34,7 +35,10 @@ def import_file(
     grade: Annotated[str | None, typer.Option(help=_NEW)] = None,
     maop: Annotated[str | None, typer.Option(help=_NEW)] = None,
     wall: Wall = None,
-    consequence: Annotated[float | None, typer.Option(help=f"The cost of a failure. {_NEW}")] = None,
+    consequence: Annotated[
+        float | None,
+        typer.Option(help=f"One cost for any failure, in place of the incident record's. {_NEW}"),
+    ] = None,
     built: Annotated[int | None, typer.Option(help=f"The year built. {_NEW}")] = None,
     fluid: Annotated[
         str | None, typer.Option(help=f"gas, sour-gas, hvp or oil, which picks the repair rules. {_NEW}")
@@ -49,18 +53,29 @@ def import_file(
     encoding: Encoding = None,
     decimal: Decimal = None,
     db: DatabaseOption = None,
+    date: Annotated[
+        list[datetime.datetime] | None,
+        typer.Option(
+            formats=["%Y-%m-%d"], help="The day of inspection, in place of --year. Once for each run."
+        ),
+    ] = None,
+    sensitive_area: Annotated[
+        str | None,
+        typer.Option(help=f"yes or no: whether oil could reach drinking water or the like. {_NEW}"),
+    ] = None,
 ) -> None:
     """Store an inspection listing, or a table of segments. It is stored whole or not at all."""
     from ..inspection.mapping import missing_columns
+    from ..inspection.run_dates import run_details
     from ..store import Database, network
     from ..workflow import imports
 
     pipe = {"diameter": diameter, "grade": grade, "maop": maop, "fluid": fluid, "consequence": consequence}
-    pipe |= {"location_class": location_class, "safety_class": safety_class}
+    pipe |= {"location_class": location_class, "safety_class": safety_class, "sensitive_area": sensitive_area}
     of_new_line = _flags(pipe | {"wall": wall, "built": built})
     if segments:
         of_listing = {"pipeline": pipeline, "year": year, "run": run, "mapping": mapping_file, "clean": clean}
-        if unused := _flags(of_listing) + of_new_line:
+        if unused := _flags(of_listing | {"date": date}) + of_new_line:
             raise InputError(
                 f"With --segments, everything comes from the table. Leave out {', '.join(unused)}."
             )
@@ -81,10 +96,14 @@ def import_file(
             f"{unknown('pipeline', pipeline, names[:20])} To add it, give --diameter, --grade and --maop."
         )
     try:
-        runs = imports.each_run(proposal, year or ())
+        runs = imports.each_run(proposal, year or [day.year for day in date or ()])
     except InputError as problem:
         raise InputError(f"{problem} Use --year.") from None
     mappings, years = zip(*runs, strict=True)
+    if date and len(date) != len(runs):
+        raise InputError(f"Give --date once for each of the {len(runs)} runs, in their order.")
+    details = [run_details(workbook, *each) for each in runs]
+    details = [(day.date(), tool) for day, (_, tool) in zip(date, details, strict=True)] if date else details
     notes: list[str] = []
     if is_new:
         segment, notes = imports.segment_for_listing(
@@ -95,18 +114,17 @@ def import_file(
     with database.write() as tx:
         if is_new:
             network.add_pipeline(tx, pipeline, chain)
-        for listing, (mapping, when) in zip(listings, runs, strict=True):
-            imports.store_listing(
-                tx, pipeline, listing, mapping, imports.run_name(workbook, mapping), when, is_clean=clean
-            )
+        for listing, (mapping, when), (day, tool) in zip(listings, runs, details, strict=True):
+            name = imports.run_name(workbook, mapping)
+            imports.store_listing(tx, pipeline, listing, mapping, name, when, False, clean, day, tool)
     if of_new_line and not is_new:
         warn([f"'{pipeline}' is already stored and stays as it is, whatever {', '.join(of_new_line)} says."])
     if later := [each.name for each in chain if each.year_built > min(years)]:
         warn([f"The {min(years)} run is from before {later[0]} was built. Check both years."])
     warn(proposal.questions)
     tell(*notes, *proposal.notes)
-    for listing, when in zip(listings, years, strict=True):
-        tell(*listing.notes)
+    for listing, when, (day, tool) in zip(listings, years, details, strict=True):
+        tell(*listing.notes, *[f"The run is dated {day}{f', by {tool}' * bool(tool)}."] * bool(day))
         print(f"Imported the {when} run into {pipeline}: {listing.summary}.")
 
 
@@ -144,9 +162,12 @@ def assess(
     """Solve the segments whose inputs have changed, and print every segment's annual risk as CSV."""
     from ..files.export import to_csv
     from ..reporting.plain_data import to_json
+    from ..reporting.risks.record import far_from_record
     from ..risk.threat_curves import YEARS_AHEAD, this_year
+    from ..store import inspections, network
     from ..workflow import assess as workflow
     from ..workflow import workers
+    from ..workflow.outlook import line_warnings
 
     year = year or this_year()
     if not this_year() <= year <= this_year() + YEARS_AHEAD:
@@ -157,11 +178,22 @@ def assess(
     )
     with workers.cluster(scheduler) if scheduler else local as pool:
         solved = workflow.assess(database, everything, _progress(), pool)
-    table = workflow.stored_risk(database).table(year).rename(columns={"name": "segment", "pf": "annual_pf"})
+    risk = workflow.stored_risk(database)
+    with database.read() as tx:
+        inspected = [
+            line for line in network.pipelines(tx) if not line.is_demo and inspections.runs(tx, line.id)
+        ]
+    for line in inspected:
+        warn(
+            f"{line.name}: {text}"
+            for text in (*line_warnings(database, line.id), *far_from_record(risk, line.id, year))
+        )
+    table = risk.table(year).rename(columns={"name": "segment", "pf": "annual_pf"})
     tell(f"Solved {solved:,} of {len(table):,} segments." if len(table) else "There are no segments yet.")
     table = table.assign(year=year)[[
         "pipeline", "segment", "is_demo", "year", "annual_pf", "consequence", "risk", "status", "governing",
-        "year_over_limit", "year_over_target", "features_over_erf", "threats_not_assessed",
+        "year_over_limit", "year_over_target", "features_over_erf", "threats_not_assessed", "leaks_per_year",
+        "ruptures_per_year", "leak_cost", "rupture_cost",
     ]]  # fmt: skip
     write_out(f"{to_json(table.to_dict('records'))}\n".encode() if as_json else to_csv(table))
 

@@ -144,7 +144,9 @@ def _members(features: pd.DataFrame, rule: InteractionRule) -> tuple[Array, Arra
         begin, end = begin + apart, end + apart
     low, arc = _arcs(features, around + _SLACK_MM)
     # What the latest tool did not list may be a neighbour that it boxed differently, and joins no cluster.
-    rows = np.flatnonzero((_column(features, "repaired", 0.0) == 0) & (_column(features, "missed_years", 0.0) == 0))
+    rows = np.flatnonzero(
+        (_column(features, "repaired", 0.0) == 0) & (_column(features, "missed_years", 0.0) == 0)
+    )
     rows = rows[np.argsort(begin[rows], kind="stable")]
     labels = touching_groups(
         begin[rows], end[rows], np.nan_to_num(low[rows]), np.nan_to_num(arc[rows], nan=1.0)
@@ -169,7 +171,9 @@ def _combined(members: pd.DataFrame, first: Array) -> pd.DataFrame:
     if "recoated" in members:
         outside = members["recoated"].to_numpy(bool) & (members["side"] == "external").to_numpy()
         worst["recoated"] = np.logical_and.reduceat(outside, first)
-    if "population" in members:  # a mill feature may be the deepest, and the cluster still grows as corrosion does
+    if (
+        "population" in members
+    ):  # a mill feature may be the deepest, and the cluster still grows as corrosion does
         worst["population"] = members["population"].to_numpy()[np.lexsort((-depth, ~grows, cluster))[first]]
     clock, turns = _covering_arcs(members, first, cluster)
     return deepest.assign(
@@ -218,5 +222,9 @@ def _weakest(
 
     start = 1000 * (_column(members, "distance_m") - np.repeat(clusters["distance_m"], clusters["members"]))
     return weakest_runs(
-        first, np.asarray(start), _column(members, "length_mm"), _column(members, "assessed_depth_pct"), pressure
+        first,
+        np.asarray(start),
+        _column(members, "length_mm"),
+        _column(members, "assessed_depth_pct"),
+        pressure,
     )

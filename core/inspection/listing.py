@@ -93,7 +93,9 @@ def _read(listed: ListedRows, line: Line, wall_mm: float | None, keep_extra: boo
         line, listed.kinds, rows["length_mm"].to_numpy(), texts, flag, listed.ledger
     )
     recoats, unused = find_recoats(line, listed.kinds, texts)
-    listed.ledger.note_rows(unused, "Nothing counts as recoated by a row in doubt, or with no matching start or end")
+    listed.ledger.note_rows(
+        unused, "Nothing counts as recoated by a row in doubt, or with no matching start or end"
+    )
     covers = as_covers(sleeves, recoats)
     rows["recoated"] = listed.metal_loss & under_recoat(covers, rows)
     assessed, grows = listed.metal_loss & listed.ledger.kept, is_kind(listed.kinds, "corrosion")

@@ -68,7 +68,9 @@ FIELDS = {
     "depth_tolerance": Field("Depth tolerance", "The tool's ± on depth.", OF_WALL | _MILLIMETRES),
     "length_tolerance": Field("Length tolerance", "The tool's ± on length.", _MILLIMETRES),
     "vendor_burst": Field(
-        "Vendor's effective-area pressure", "The burst pressure by RSTRENG, not the safe pressure.", _MEGAPASCALS
+        "Vendor's effective-area pressure",
+        "The burst pressure by RSTRENG, not the safe pressure.",
+        _MEGAPASCALS,
     ),
     "repaired": Field("Repaired", "Yes or no, or a remark such as 'under sleeve'."),
     "cluster": Field("Cluster", "A label that a cluster shares with its members."),

@@ -35,7 +35,16 @@ _POSSIBLE = {
     "depth_tolerance": (0.0, 100.0), "length_tolerance": (0.0, 1000.0), "clock": (-360.0, 390.0),
     "vendor_burst": (0.01, 500.0),
 }  # fmt: skip
-_ZERO_IS_BLANK = ("wall", "smys", "diameter", "maop", "joint_length", "depth_tolerance", "length_tolerance", "vendor_burst")
+_ZERO_IS_BLANK = (
+    "wall",
+    "smys",
+    "diameter",
+    "maop",
+    "joint_length",
+    "depth_tolerance",
+    "length_tolerance",
+    "vendor_burst",
+)
 
 
 @dataclass(frozen=True)

@@ -14,15 +14,13 @@ from .columns import choose_columns, mapped_table
 from .descriptions import UNKNOWN, describe, is_kind, kind_codes
 from .mapping import FIELDS, KINDS, METAL_LOSS, Mapping, missing_columns
 from .measures import has_stations, missing_unit, percent_or_fraction, read_numbers, without_unit
+from .run_dates import OTHER_DATES
 from .runs import run_labels, run_names, year_in
 from .sheets import listing_sheets, whole_listing
 from .vocabulary import header_score, read_header, stated_unit
 
 PREVIEW_ROWS = 20
 _MOST_KIND_QUESTIONS = 20
-_OTHER_DATES = re.compile(
-    r"(?i)built|constr|install|commission|print|export|issue|revis|report date|prev|©|copyr"
-)
 _INSPECTION = re.compile(r"(?i)inspect|survey|\brun\b|\bili\b|\bmfl\b|\but\b|listing|tally")
 # Steel grades lie so far apart in these units that the size of the number tells which it is.
 _STRENGTH_RANGES = {"ksi": (24, 130), "MPa": (165, 900), "psi": (24_000, 130_000), "kPa": (165_000, 900_000)}
@@ -203,7 +201,7 @@ def _year(workbook: Workbook, mapping: Mapping, table: Table, runs: list[str]) -
     sources = (
         " ".join(runs),
         "" if workbook.is_text else workbook.sheet_name(mapping.sheet),
-        " ".join(title for title in titles if not _OTHER_DATES.search(title)),
+        " ".join(title for title in titles if not OTHER_DATES.search(title)),
         re.split(r"[\\/]", workbook.filename)[-1],
     )
     for source in sources:

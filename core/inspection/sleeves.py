@@ -184,7 +184,9 @@ def find_recoats(line: Line, kinds: Indices, texts: tuple[Labels, Labels]) -> tu
     marked = texts[0].matching("marker") | texts[1].matching("marker")
     markers = line.order[(believed & marked & ~opens & ~closes)[line.order]]
     first, second = markers[:-1], markers[1:]
-    alike = (texts[1].codes[first] == texts[1].codes[second]) & (np.diff(line.distance[markers]) <= _MARKERS_APART_M)
+    alike = (texts[1].codes[first] == texts[1].codes[second]) & (
+        np.diff(line.distance[markers]) <= _MARKERS_APART_M
+    )
     for place in np.flatnonzero(alike[:-1] & alike[1:]):  # a marker bounds one stretch, not two
         alike[place + 1] &= ~alike[place]
     pairs = np.vstack([pairs, np.column_stack([first[alike], second[alike]])])

@@ -5,14 +5,15 @@ from typing import Any, Protocol
 import pandas as pd
 
 from ..cases import Case
-from ..inspection.comparison.summary import MATCHED, MERGED, SPLIT, Summary
+from ..inspection.assessment.settings import TOLERANCE_IN_SD
+from ..inspection.comparison.summary import MATCHED, MERGED, SPLIT, TOOL_DEPTHS, Summary
 from ..units import DISTANCE, RATE, SIZE, UnitSystem
+from .feature_tables import clock_text
 
 _RATES = {
     "rate": "Rate",
     "rate_low": "Rate, 5%",
     "rate_high": "Rate, 95%",
-    "rate_in_curves": "Rate for curves",
 }
 
 
@@ -31,7 +32,7 @@ def verdict(summary: Summary, system: UnitSystem) -> str:
         f"In {summary.years[-1]:g}, {last.seen_before:,} features were seen before and {last.new:,} are new."
     )
     if not growth.is_measured:
-        return f"Too few features pair up to measure growth. {counts}"
+        return f"These runs cannot measure growth. {counts}"
     return (
         f"Corrosion grew by {unit.text(growth.mean, 2)} on average from {summary.years[0]:g} to "
         f"{summary.years[-1]:g} (90% interval {float(f'{unit.show(growth.low):.2g}'):g} to "
@@ -46,13 +47,13 @@ def rate_in_force(
     text = RATE.unit(system).text(rate.mean, 3) + (f", CoV {rate.sd / rate.mean:.2f}" if rate.mean else "")
     if used is None:
         source = "the assumed default" if "depth_rate" in assessment.assumed else "the pipeline's own setting"
-        return f"The failure curves use {source}: {text}, for every feature."
+        return f"The failure curves use {source}: {text}."
     if assessment.variables["depth_rate"] != used.depth_rate:
-        return f"The failure curves use a rate edited since it was measured: {text}. Faster features keep their own."
+        return f"The failure curves use a rate edited since it was measured: {text}. Each feature's moves in proportion."
     source = (
-        "this comparison" if used.comparison_id == comparison_id else f"an earlier comparison ({used.years})"
+        "this comparison" if used.comparison_id == comparison_id else f"another comparison ({used.years})"
     )
-    return f"The failure curves use the growth measured by {source}: {text}. Faster features have their own rates."
+    return f"The failure curves use the growth measured by {source}: {text}. Each feature has its own rate."
 
 
 def intervals_table(summary: Summary, system: UnitSystem) -> pd.DataFrame:
@@ -71,6 +72,7 @@ def intervals_table(summary: Summary, system: UnitSystem) -> pd.DataFrame:
             "Split from one": f"{found.split:,}",
             "New": f"{found.new:,}",
             "Not seen again": f"{found.not_seen_again:,}",
+            "Not listed, and now under a repair": f"{found.repaired:,}",
             "Beyond the earlier run's ends": f"{found.not_covered:,}",
             "Overrules": f"{found.overruled:,}",
             "Least depth used (% of wall)": "{} and {}".format(*found.thresholds_pct),
@@ -96,10 +98,10 @@ def as_csv_table(features: pd.DataFrame, summary: Summary) -> pd.DataFrame:
     rows = features[ended].sort_values(["position_m", "run", "row"], ignore_index=True)
     columns = [
         "year", "row", "status", "position_m", "distance_m", "joint", "offset_m", "clock_deg", "kind", "depth_pct",
-        "length_mm", "wall_mm", "repaired", "earlier_row", "earlier_depth_pct", *_RATES,
+        "length_mm", "wall_mm", "repaired", "earlier_row", "earlier_depth_pct", *_RATES, "rate_in_curves",
     ]  # fmt: skip
     table = rows.assign(year=_years(rows, summary))[columns].round(4)
-    return table.rename(columns={name: f"{name}_mm_per_year" for name in _RATES})
+    return table.rename(columns={name: f"{name}_mm_per_year" for name in (*_RATES, "rate_in_curves")})
 
 
 def as_display_table(features: pd.DataFrame, summary: Summary, system: UnitSystem) -> pd.DataFrame:
@@ -119,6 +121,32 @@ def as_display_table(features: pd.DataFrame, summary: Summary, system: UnitSyste
         **{rate.title(title): rate.show(features[name]).round(digits) for name, title in _RATES.items()},
     })  # fmt: skip
     return table.dropna(axis="columns", how="all") if len(table) else table
+
+
+def tools_table(summary: Summary) -> pd.DataFrame:
+    """What the runs say of each tool."""
+    return pd.DataFrame([
+        {"Run": f"{year:g}"}
+        | {
+            f"A feature {depth}% deep": f"listed {tool.listed[k]:.0%} of the time; reads {tool.reads[k]:.0f}% "
+            f"± {TOLERANCE_IN_SD * tool.sd[k]:.0f}"
+            for k, depth in enumerate(TOOL_DEPTHS)
+        }
+        for year, tool in zip(summary.years, summary.tools, strict=False)
+    ])  # fmt: skip
+
+
+def not_listed_table(missed: pd.DataFrame, system: UnitSystem) -> pd.DataFrame:
+    distance, size = DISTANCE.unit(system), SIZE.unit(system)
+    return pd.DataFrame({
+        "Row": missed["row"],
+        "Joint": missed["joint"],
+        distance.title("On the latest odometer"): distance.show(missed["distance_m"]).round(2),
+        "Clock": clock_text(missed["clock_deg"]),
+        "Depth (% of wall)": missed["depth_pct"].round(1),
+        size.title("Length"): size.show(missed["length_mm"]).round(1),
+        "Status": ("Dismissed: " + missed["reason"].astype("str")).fillna("In the risk, unless repaired since"),
+    })  # fmt: skip
 
 
 def welds_table(welds: pd.DataFrame, summary: Summary, system: UnitSystem) -> pd.DataFrame:

@@ -9,7 +9,16 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 from scipy import special
 
-from ..inspection.comparison.summary import MATCHED, MERGED, NEW, NOT_COVERED, NOT_SEEN, SPLIT, Summary
+from ..inspection.comparison.summary import (
+    MATCHED,
+    MERGED,
+    NEW,
+    NOT_COVERED,
+    NOT_SEEN,
+    REPAIRED,
+    SPLIT,
+    Summary,
+)
 from ..probability import Distribution, distribution
 from ..units import DISTANCE, RATE, ROUTE, UnitSystem
 from .style import (
@@ -28,7 +37,7 @@ from .style import (
 
 _MARKERS = {
     MATCHED: (BLUE, "circle"), MERGED: (GREEN, "square"), SPLIT: (PURPLE, "triangle-up"), NEW: (RED, "diamond"),
-    NOT_SEEN: (ORANGE, "x"), NOT_COVERED: (GREY, "circle-open"),
+    NOT_SEEN: (ORANGE, "x"), NOT_COVERED: (GREY, "circle-open"), REPAIRED: (GREY, "cross"),
 }  # fmt: skip
 _MOST_WELDS = 4000
 

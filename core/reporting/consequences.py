@@ -1,12 +1,15 @@
 """An event tree as a figure and as a table."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 import plotly.graph_objects as go
 
+from ..cases import Case
 from ..risk.consequences import IGNITIONS, RELEASES, Outcome
+from ..risk.consequences.from_record import Sourced
 from ..units import DISTANCE, UnitSystem
+from .cases import value_text
 from .style import BLUE, GREY, RED, label, new_figure
 from .wording import money
 
@@ -53,3 +56,19 @@ def outcome_table(outcomes: Sequence[Outcome], currency: str, system: UnitSystem
         }
         for o in outcomes
     ])  # fmt: skip
+
+
+def source_table(tree: Case, record: Mapping[str, Sourced], system: UnitSystem) -> pd.DataFrame:
+    """Each input with where its value comes from."""
+
+    def source(name: str) -> str:
+        if name in record and record[name].source and tree[name] == record[name].value:
+            return record[name].source
+        return "Assumed" if name in tree.assumed else "Yours"
+
+    rows = [
+        (item.label, value_text(item, tree[item.name], system), source(item.name))
+        for item in tree.declaration.inputs
+        if tree[item.name] is not None
+    ]
+    return pd.DataFrame(rows, columns=["Input", "Value", "Source"])

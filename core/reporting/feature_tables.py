@@ -2,23 +2,27 @@
 
 import json
 
+import numpy as np
 import pandas as pd
 
+from ..cases import Case
 from ..inspection.assessment.metal_loss import NOT_GROWING
+from ..inspection.assessment.settings import VENDORS_PRESSURE
 from ..inspection.interaction import interaction_notes
+from ..strength.burst import BURST_MODELS
 from ..units import DISTANCE, PRESSURE, SIZE, UnitSystem
 from .wording import counted, probability, safe_pressure
 
 CSV_COLUMNS = (
     "distance_m", "kind", "depth_pct", "length_mm", "wall_mm", "burst_mpa", "erf", "repaired", "pf", "growth",
     "pf_unconditioned", "pf_first_year", "safe_mpa", "in_range", "side", "width_mm", "clock_deg", "smys_mpa",
-    "joint", "row", "dimension_class",
+    "joint", "row", "dimension_class", "pf_rupture", "recoated", "vendor_burst_mpa", "vendor_erf", "model_erf",
 )  # fmt: skip
 CLUSTER_COLUMNS = ("members", "member_rows", "assessed_depth_pct", "assessed_length_mm")
 
 
 def worst_first(features: pd.DataFrame, count: int | None = None) -> pd.DataFrame:
-    """The unrepaired features by ERF, which unlike `pf` also ranks those that do not grow."""
+    """The unrepaired features by ERF, which the rules go by."""
     unrepaired = features["erf"][~features["repaired"]]
     return features.loc[unrepaired.nlargest(count or len(unrepaired)).index]
 
@@ -39,19 +43,40 @@ def summary(features: pd.DataFrame) -> list[str]:
         sentences.append(
             f"Warning: {outside:,} features are outside the burst model's range (in_range is false)."
         )
-    if still := (~features["growing"]).sum():
-        sentences.append(
-            f"{still:,} features are {NOT_GROWING}: their pf says nothing. Judge them by pf_unconditioned and ERF."
-        )
+    if recoated := (features["recoated"] & ~features["repaired"]).sum():
+        sentences.append(f"{recoated:,} unrepaired features lie under a recoat, and grow more slowly.")
+    sentences += by_each_pressure(features)
     return sentences
 
 
+def pressure_source(settings: Case) -> str:
+    model = BURST_MODELS[settings["burst_model"]].label
+    if settings["rule_pressure"] == VENDORS_PRESSURE:
+        return f"Burst pressure is the vendor's effective-area pressure, or by {model} where there is none."
+    return f"Burst pressure is by {model}, from nominal values."
+
+
+def by_each_pressure(features: pd.DataFrame) -> list[str]:
+    """A sentence, if the listing has the vendor's effective-area pressure."""
+    if features["vendor_erf"].isna().all():
+        return []
+    ours, vendors = (
+        (features[name] > 1)[~features["repaired"]].sum() for name in ("model_erf", "vendor_erf")
+    )
+    return [
+        f"Unrepaired features with ERF > 1: {ours:,} by the burst model, and {vendors:,} by the vendor's "
+        "effective-area pressure."
+    ]
+
+
 def as_csv_table(features: pd.DataFrame, with_clusters: bool = False) -> pd.DataFrame:
-    """For programs: always SI, and numbers stay numbers. `growth` marks a `pf` that is 0 by construction."""
+    """For programs: always SI, and numbers stay numbers. `growth` marks a feature that only pressure can fail."""
     table = features.assign(
-        growth=pd.Categorical.from_codes(features["growing"].astype(int), [NOT_GROWING, "growing"])
+        vendor_burst_mpa=features.get("vendor_burst_mpa", np.nan),
+        growth=pd.Categorical.from_codes(features["growing"].astype(int), [NOT_GROWING, "growing"]),
     )
     digits = {"distance_m": 4, "depth_pct": 3, "clock_deg": 2, "burst_mpa": 5, "safe_mpa": 5, "erf": 5}
+    digits |= dict.fromkeys(("vendor_burst_mpa", "vendor_erf", "model_erf"), 5)
     sizes = ("length_mm", "wall_mm", "width_mm", "smys_mpa", "assessed_depth_pct", "assessed_length_mm")
     return table[[*CSV_COLUMNS, *(CLUSTER_COLUMNS if with_clusters else ())]].round(
         digits | dict.fromkeys(sizes, 4)
@@ -70,6 +95,7 @@ def status(features: pd.DataFrame) -> pd.Series:
         "cluster": features["members"] > 1,
         "ERF > 1": (features["erf"] > 1) & ~features["repaired"],
         NOT_GROWING: ~features["growing"],
+        "recoated": features["recoated"] & ~features["repaired"],
         "outside model range": ~features["in_range"],
     }
     code = sum(flag.astype(int) * 2**bit for bit, flag in enumerate(remarks.values()))
@@ -97,9 +123,11 @@ def as_display_table(features: pd.DataFrame, years: int, system: UnitSystem) -> 
         size.title("Length"): size.show(features["length_mm"]).round(1),
         pressure.title("Burst pressure"): pressure.show(features["burst_mpa"]).round(0 if system == "US" else 2),
         "ERF": features["erf"].round(3),
-        f"Pf within {years} years": features["pf"].where(features["growing"]),
-        "Pf unconditioned": features["pf_unconditioned"],
+        f"Pf within {years} years": features["pf"],
+        "Pf at today's size": features["pf_unconditioned"],
         "Status": status(features),
+        **({"ERF, effective area": features["vendor_erf"].round(3)} if features["vendor_erf"].notna().any() else {}),
+        f"Pf of a rupture within {years} years": features["pf_rupture"],
         "Kind": features["kind"],
         "Dimension class": features["dimension_class"],
         **(clusters if (features["members"] > 1).any() else {}),
@@ -120,11 +148,10 @@ def worst_table(features: pd.DataFrame, years: int, system: UnitSystem, count: i
     table = as_display_table(worst, years, system).iloc[:, :8]
     for title in table.columns[:5]:
         table[title] = [f"{value:,.10g}" for value in table[title]]
-    table[table.columns[5]] = [
-        probability(pf) if grows else NOT_GROWING
-        for pf, grows in zip(worst["pf"], worst["growing"], strict=True)
-    ]
+    table[table.columns[5]] = worst["pf"].map(probability)
     table[table.columns[6]] = worst["pf_unconditioned"].map(probability)
+    if features["vendor_erf"].notna().any():
+        table.insert(5, "ERF, effective area", worst["vendor_erf"].map("{:.3f}".format).replace("nan", ""))
     return table
 
 

@@ -108,10 +108,13 @@ def depth_along_line(features: pd.DataFrame, system: UnitSystem) -> go.Figure:
     return figure.update_yaxes(range=[0, 102])
 
 
-def pf_along_line(features: pd.DataFrame, years: int, target: float, system: UnitSystem) -> go.Figure:
-    """`target` is annual; the line drawn is what it adds up to over the years."""
-    at_risk = features[features["growing"] & ~features["repaired"]]
+def pf_along_line(features: pd.DataFrame, years: int, target: float | None, system: UnitSystem) -> go.Figure:
+    """`target` is a segment's, and annual; the line drawn is what it adds up to over the years."""
+    at_risk = features[~features["repaired"]]
     figure = _along(at_risk, at_risk["pf"], f"Pf per feature within {years} years", system, 320)
+    if target is None:
+        probability_axis(figure, at_risk["pf"].to_numpy())
+        return figure
     total = float(-np.expm1(years * np.log1p(-min(target, 0.999))))
     probability_axis(figure, at_risk["pf"].to_numpy(), target=total, name=f"Annual target × {years} years:")
     # Markers would hide the line's name, so it goes in the legend.

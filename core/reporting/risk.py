@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from ..risk.matrix import NOT_ASSESSED, OVER, NetworkRisk
+from ..risk.matrix import NOT_ASSESSED, OVER, Measure, NetworkRisk
 from ..risk.threat_curves import ThreatCurve
 from ..risk.trees import some_of
-from ..units import ROUTE, UnitSystem
+from ..units import PER_KM_YEAR, ROUTE, UnitSystem
 from .curves import probability_lines
 from .style import BLUE, GREY, RED, label, line_style, log_range, new_figure, reference_line
-from .wording import counted, method_text, money, probability
+from .wording import counted, how_many, method_text, money, probability
 
 
 def headline(risk: NetworkRisk, table: pd.DataFrame, year: int) -> tuple[bool | None, str]:
@@ -88,6 +88,35 @@ def threat_table(risk: NetworkRisk, position: int, year: int, curves: Iterable[T
     return table.iloc[(-pf).argsort(kind="stable")]
 
 
+def ways_table(risk: NetworkRisk, row: pd.Series, year: int, system: UnitSystem) -> pd.DataFrame:
+    """One segment's leaks and ruptures apart. `row` is its row of `risk.table(year)`."""
+    currency, unit, rows = risk.criteria["currency"], PER_KM_YEAR.unit(system), []
+    for way in ("rupture", "leak"):
+        number, cost, worst, target = (
+            row[name] for name in (f"{way}s_per_year", f"{way}_cost", f"worst_{way}s", f"{way}_target")
+        )
+        cells = {
+            "Failure": f"{way.capitalize()}s",
+            f"Expected in {year}": how_many(number),
+            "Each costs": money(cost, currency),
+        }
+        if not np.isnan(target):
+            judged = "exceeds" if worst > target else "meets"
+            cells[unit.title("Worst stretch")] = (
+                f"{how_many(unit.show(worst))}: {judged} the {how_many(unit.show(target))} target"
+            )
+        rows.append(cells)
+    return pd.DataFrame(rows)
+
+
+def pricing_note(risk: NetworkRisk, row: pd.Series) -> str:
+    if row["id"] in risk.curves.event_trees:
+        return "Costs come from the segment's own event tree."
+    if pd.notna(row["usual_cost"]):
+        return "Costs come from the public incident record, and from assumptions about people and downtime."
+    return "The segment has one amount for any failure, which prices a leak as a rupture."
+
+
 def action_table(risk: NetworkRisk, position: int, year: int, most: int = 3) -> pd.DataFrame:
     """One segment's best actions, with the annual risk that each would leave."""
     options, currency = risk.actions(year), risk.criteria["currency"]
@@ -111,13 +140,15 @@ def segment_list(risk: NetworkRisk, table: pd.DataFrame) -> tuple[pd.DataFrame, 
             "Over limit from": table["year_over_limit"],
             "Pipeline": table["pipeline"],
             f"Pf ({risk.measure.text})": table["pf"],
+            "Leaks a year": table["leaks_per_year"],
+            "Ruptures a year": table["ruptures_per_year"],
             cost: table["consequence"].round(),
-            "Over Pf target from": table["year_over_target"],
+            "Over target from": table["year_over_target"],
             "Threats not assessed": table["threats_not_assessed"],
             "Status": table["status"] + np.where(table["stale"], " (stale)", ""),
         }
     )
-    return listed, {amount: "localized", cost: "localized"}
+    return listed, {amount: "localized", cost: "localized", "Leaks a year": "%.2e", "Ruptures a year": "%.2e"}
 
 
 def _risk_axis(
@@ -183,7 +214,7 @@ def segment_threats(risk: NetworkRisk, position: int, year: int, target: float) 
         risk.curves.threats.values(), risk.threat_pf[position], risk.assessed[position], strict=True
     )
     lines = {name: pf for name, pf, known in assessed if known}
-    comparable = not risk.measure.cumulative and not risk.measure.per_km
+    comparable = risk.measure == Measure() and np.isnan(risk.targets["ruptures"][position])
     title = f"Pf ({risk.measure.text})"
     figure = probability_lines(risk.curves.years, lines, title, "Year", target if comparable else None)
     figure.add_vline(year, line={"color": GREY, "width": 1})

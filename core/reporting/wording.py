@@ -35,6 +35,15 @@ def probability(value: float, is_bound: bool = False) -> str:
     return f"< {text}" if is_bound else text
 
 
+def how_many(value: float) -> str:
+    """An expected number, or a rate, to two figures. Unlike a probability it may be over 1.
+
+    >>> [how_many(value) for value in (1234.5, 2.04, 0.0412, 4.17e-3)]
+    ['1,200', '2', '0.041', '4.2e-3']
+    """
+    return f"{float(f'{value:.2g}'):,.10g}" if value >= 0.985 else probability(value)
+
+
 def money(value: float, currency: str) -> str:
     """
     >>> money(1_984_500, "$"), money(320.4, "EUR"), money(0.2, "$")

@@ -62,7 +62,8 @@ def actions(risk: "NetworkRisk", columns: Array) -> Actions:
     def at(values: Array, when: Array = columns) -> Array:
         return np.asarray(values[rows, :, when])
 
-    hazard, share = hazard_of(at(curves.annual)), at(risk.threat_share)
+    before = risk.risk[rows, columns]
+    hazard, share = hazard_of(at(curves.annual)), at(risk.threat_risk) / np.maximum(before, 1e-300)[:, None]
     halfway = np.sqrt(
         hazard_of(at(curves.annual, columns // 2)) * hazard_of(at(curves.annual, (columns + 1) // 2))
     )
@@ -78,13 +79,12 @@ def actions(risk: "NetworkRisk", columns: Array) -> Actions:
     ])  # fmt: skip
     digs = curves.segments["digs"].to_numpy()
     applies = np.column_stack([risk.assessed, risk.assessed.any(axis=1), digs > 0])
-    pf = -np.expm1(-hazard_of(risk.pf[rows, columns])[:, None] * np.maximum(1 - removed, 0.0))
     names = [
         _SLOWING.get(threat, f"Halve the rate of {label.lower()}") for threat, label in curves.threats.items()
     ]
     return Actions(
         [*names, f"Lower the pressure by {1 - DERATING:.0%}"],
-        risk.risk[rows, columns],
-        np.where(applies, pf * risk.consequence[rows, columns][:, None], np.nan),
+        before,
+        np.where(applies, before[:, None] * np.maximum(1 - removed, 0.0), np.nan),
         digs,
     )

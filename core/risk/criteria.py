@@ -8,6 +8,7 @@ from ..arrays import Array
 from ..cases import Case, Declaration, Number
 from ..cases.inputs import Text
 from ..errors import InputError
+from ..units import PER_KM_YEAR
 from .network import SAFETY_CLASSES
 
 _TARGETS = dict(zip(SAFETY_CLASSES, (1e-3, 1e-4, 1e-5, 1e-6), strict=True))
@@ -77,6 +78,34 @@ class Criteria(Declaration):
                 "For pressure containment it is 10 to 100 times lower.",
             )
             for name, label in SAFETY_CLASSES.items()
+        ),
+        Number(
+            "gas_leak_target",
+            "Gas leaks allowed",
+            PER_KM_YEAR,
+            default=1e-3,
+            positive=True,
+            bounds=(0, 1),
+            logarithmic=True,
+            help="For targets per km. CSA Z662 Annex O, unconfirmed.",
+        ),
+        Number(
+            "annex_o_factor",
+            "Gas ruptures allowed ÷ Annex O's",
+            default=1.0,
+            positive=True,
+            bounds=(0, 1e3),
+            help="For targets per km. Annex O's rate falls with people, pressure and diameter. It is unconfirmed.",
+        ),
+        *(
+            Number(
+                f"people_in_class_{number}",
+                f"People per hectare, location class {number}",
+                default=people,
+                bounds=(0, 1e4),
+                help="For Annex O's rate. Unconfirmed.",
+            )
+            for number, people in enumerate((0.04, 3.3, 18.0, 100.0), start=1)
         ),
     )
 

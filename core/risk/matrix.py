@@ -1,7 +1,7 @@
 """The risk of every segment in one year, from stored curves alone."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,8 +12,9 @@ from ..cases import Case
 from ..reliability import series, series_lower_bound
 from ..reliability.trees import FaultTree
 from .actions import Actions, actions
-from .consequences import expected_costs
-from .criteria import annual_target, band_edges
+from .criteria import band_edges
+from .network import PER_SEGMENT_TARGETS, Segment, stored_segment
+from .targets import targets_for
 from .threat_curves import hazard_of
 from .tree_parts import pipeline_parts, segment_parts
 from .trees import LiveTree, StoredTree, segment_top
@@ -38,6 +39,20 @@ class NetworkCurves:
     rupture_share: Array
     annual_derated: Array
     annual_repaired: Array
+    expected: Array | None = None
+    crowded_leaks: Array | None = None
+    crowded_ruptures: Array | None = None
+
+    @cached_property
+    def chain(self) -> list[Segment]:
+        """The rows of `segments`."""
+        columns = [
+            self.segments[item.name].astype(object).fillna(np.nan).tolist() for item in fields(Segment)
+        ]
+        return [
+            stored_segment(tuple(None if value != value else value for value in row))
+            for row in zip(*columns, strict=True)
+        ]
 
     def where(self, chosen: Array) -> "NetworkCurves":
         arrays = {name: value[chosen] for name, value in vars(self).items() if getattr(value, "ndim", 0) == 3}
@@ -67,18 +82,37 @@ class NetworkRisk:
         own = hazard_of(curves.cumulative if self.measure.cumulative else curves.annual)
         total = np.where(self.assessed.any(axis=1, keepdims=True), own.sum(axis=1), np.nan)
         self.threat_share = own / np.maximum(own.sum(axis=1, keepdims=True), 1e-300)
+        numbers = (
+            own if self.measure.cumulative or curves.expected is None else np.nan_to_num(curves.expected)
+        )
+        by_number = numbers / np.maximum(numbers.sum(axis=1, keepdims=True), 1e-300)
         self.tree_warnings: dict[int, list[str]] = {}
         self._apply_trees(total)
         lengths = self.length_km[:, None] if self.measure.per_km else np.ones((len(segments), 1))
         self.segment_pf, self.pf = -np.expm1(-total), -np.expm1(-total / lengths)
         """By segment and year: for the whole segment, and in the measure asked for."""
         self.threat_pf = np.where(self.assessed[..., None], -np.expm1(-own / lengths[..., None]), np.nan)
+        has_tree = segments["id"].isin(curves.fault_trees).to_numpy()[:, None]
+        by_number = np.where(has_tree[..., None], self.threat_share, by_number)
+        # A tree keeps the ratio of failures to hazard that its threats have.
+        failures = total * np.divide(
+            numbers.sum(axis=1), own.sum(axis=1), out=np.ones(total.shape), where=own.sum(axis=1) > 0
+        )
         # Whatever is not known to be a leak, such as a tree's own events, is priced as a rupture.
-        leaking = (self.threat_share * (1 - np.nan_to_num(curves.rupture_share))).sum(axis=1)
-        self.mechanisms_rupture_share = np.clip(1 - leaking, 0, 1)
-        self.consequence = self._consequences()
-        self.risk = self.pf * self.consequence
-        self.threat_risk = self.threat_share * np.nan_to_num(self.risk)[:, None]
+        leaking = by_number * (1 - np.nan_to_num(curves.rupture_share))
+        self.mechanisms_rupture_share = np.clip(1 - leaking.sum(axis=1), 0, 1)
+        self.leaks, self.ruptures = failures * leaking.sum(axis=1), failures * self.mechanisms_rupture_share
+        """By segment and year: the numbers expected of the whole segment."""
+        self.costs = np.array([s.costs(curves.event_trees.get(s.id or 0)) for s in curves.chain]).reshape(
+            -1, 2
+        )
+        """By segment: of a leak, and of a rupture."""
+        leak_cost, rupture_cost = self.costs[:, :1], self.costs[:, 1:]
+        self.consequence = leak_cost + self.mechanisms_rupture_share * (rupture_cost - leak_cost)
+        amount = self.pf if self.measure.cumulative else failures / lengths
+        self.risk = amount * self.consequence
+        by_cost = by_number * rupture_cost[..., None] + leaking * (leak_cost - rupture_cost)[..., None]
+        self.threat_risk = by_cost * np.nan_to_num(amount)[:, None]
 
     def _apply_trees(self, hazard: Array) -> None:
         """A segment's own fault tree takes the place of the plain series of its threats."""
@@ -97,17 +131,34 @@ class NetworkRisk:
             self.threat_share[row] = top.cumulative_share if cumulative else top.annual_share
             self.tree_warnings[row] = top.warnings
 
-    def _consequences(self) -> Array:
-        """By segment and year: with an event tree, it moves with the share of ruptures."""
-        segments, trees = self.curves.segments, self.curves.event_trees
-        costs = np.repeat(segments["consequence"].to_numpy()[:, None], len(self.curves.years), axis=1)
-        for segment in segments[segments["id"].isin(trees)].itertuples():
-            tree = trees[segment.id]
-            leak, rupture = expected_costs(tree, segment.diameter, segment.maop, segment.fluid)
-            given = tree["rupture_share"]
-            share = self.mechanisms_rupture_share[segment.Index] if given is None else given
-            costs[segment.Index] = leak + share * (rupture - leak)
-        return costs
+    @cached_property
+    def targets(self) -> pd.DataFrame:
+        """By segment, the fields of its `Targets`."""
+        segments = self.curves.segments
+        kinds = segments["targets"] if "targets" in segments else [PER_SEGMENT_TARGETS] * len(segments)
+        found = [
+            vars(targets_for(self.criteria, *pair)) for pair in zip(kinds, self.curves.chain, strict=True)
+        ]
+        table = pd.DataFrame(found, columns=["total", "leaks", "ruptures", "source"])
+        return table.astype(dict.fromkeys(("total", "leaks", "ruptures"), float))
+
+    @cached_property
+    def worst_per_km(self) -> tuple[Array, Array]:
+        """By segment and year: the leaks, and the ruptures, per km and year of its worst window."""
+        annual, crowded = self._annual, (self.curves.crowded_leaks, self.curves.crowded_ruptures)
+        leaks, ruptures = (
+            numbers / self.length_km[:, None] + (0 if extra is None else np.nansum(extra, axis=1))
+            for numbers, extra in zip((annual.leaks, annual.ruptures), crowded, strict=True)
+        )
+        return leaks, ruptures
+
+    @cached_property
+    def _over_target(self) -> Array:
+        total, leaks, ruptures = (
+            self.targets[name].to_numpy()[:, None] for name in ("total", "leaks", "ruptures")
+        )
+        per_km = (self.worst_per_km[0] > leaks) | (self.worst_per_km[1] > ruptures)
+        return np.where(np.isnan(ruptures), self._annual.pf > total, per_km)
 
     @cached_property
     def _annual(self) -> "NetworkRisk":
@@ -129,6 +180,10 @@ class NetworkRisk:
         parts = segment_parts(curves, row)
         return LiveTree(curves.fault_trees[segment_id], parts).tree
 
+    def has_probably_failed(self, position: int, year: int) -> bool:
+        annual = self._annual
+        return bool((annual.leaks + annual.ruptures)[position, : self.column(year)].sum() > np.log(2))
+
     def position(self, segment_id: int) -> int:
         return int(np.flatnonzero(self.curves.segments["id"] == segment_id)[0])
 
@@ -144,14 +199,13 @@ class NetworkRisk:
         """A row for each segment, the greatest risk first. The index is its position in the arrays."""
         now, years, segments = self.column(year), self.curves.years, self.curves.segments
         pf, risk, known = self.pf[:, now], self.risk[:, now], ~np.isnan(self.pf[:, now])
-        targets = {name: annual_target(self.criteria, name) for name in segments["safety_class"].unique()}
-        target = segments["safety_class"].map(targets).to_numpy(dtype=float)
         options = self.actions(year)
         action, risk_after = options.best()
         labels = np.array([*self.curves.threats.values(), "Other events in its fault tree"])
 
         def governing(columns: Array | int) -> Array:
-            share = self.threat_share[np.arange(len(segments)), :, columns]
+            rows = np.arange(len(segments))
+            share = self.threat_risk[rows, :, columns] / np.maximum(self.risk[rows, columns], 1e-300)[:, None]
             others = np.where(segments["id"].isin(self.curves.fault_trees), 1 - share.sum(axis=1), -2)
             largest = np.column_stack([np.where(self.assessed, share, -1), others]).argmax(axis=1)
             return np.where(known, labels[largest], "")
@@ -178,8 +232,17 @@ class NetworkRisk:
             year_over_limit=first_year(self.risk > self.limit),
             action=action,
             action_removes=1 - risk_after / np.maximum(options.risk_before, 1e-300),
-            target=target,
-            year_over_target=first_year(self._annual.pf > target[:, None]),
+            leaks_per_year=self._annual.leaks[:, now],
+            ruptures_per_year=self._annual.ruptures[:, now],
+            leak_cost=self.costs[:, 0],
+            rupture_cost=self.costs[:, 1],
+            target=self.targets["total"],
+            leak_target=self.targets["leaks"],
+            rupture_target=self.targets["ruptures"],
+            target_source=self.targets["source"],
+            worst_leaks=self.worst_per_km[0][:, now],
+            worst_ruptures=self.worst_per_km[1][:, now],
+            year_over_target=first_year(self._over_target),
             threats_not_assessed=(~self.assessed).sum(axis=1),
             likelihood_band=band("likelihood", pf),
             consequence_band=band("consequence", self.consequence[:, now]),

@@ -1,18 +1,26 @@
 """Pipelines, their segments, and the cases that stand for the threats to them."""
 
+import datetime
+import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from functools import lru_cache
 from itertools import pairwise
+from typing import Any
 
 from ..cases import Case, Choice, Input, Number
 from ..errors import InputError
 from ..inspection.assessment.settings import ASSESSMENT
+from ..inspection.run_dates import decimal_year
 from ..mechanisms import mechanism_of, mechanisms
 from ..strength.pipe import FLUIDS, GRADES, grade_name
 from ..units import PER_KM, PRESSURE, ROUTE, SIZE
+from .consequences import EVENT_TREE, expected_costs, usual_costs
 
 LONGEST_NAME = 120
 SAFETY_CLASSES = {"low": "Low", "medium": "Medium", "high": "High", "very-high": "Very high"}
+PER_KM_TARGETS, PER_SEGMENT_TARGETS = "per-km", "per-segment"
+TARGET_KINDS = {PER_KM_TARGETS: "Per km, for leaks and ruptures apart", PER_SEGMENT_TARGETS: "Per segment"}
 SIDE_THREATS = {"external": "external-corrosion", "internal": "internal-corrosion"}
 
 _ALONG = (-1e5, 2e7)
@@ -29,7 +37,12 @@ SEGMENT_INPUTS: tuple[Input, ...] = (
     Choice("safety_class", "Safety class", SAFETY_CLASSES, default="medium", help="It sets the annual target."),
     Number(
         "consequence", "Cost of a failure", default=1e7, positive=True, bounds=(0, 1e13), assumed=True,
-        help="People, product, clean-up, repair and downtime together.",
+        help="One amount, which prices a leak as a rupture. Leave it empty to price the two apart, from the "
+        "public incident record.",
+    ),
+    Choice(
+        "sensitive_area", "Could affect a sensitive area", {"unknown": "Not known", "yes": "Yes", "no": "No"},
+        default="unknown", help="Drinking water, a town or a protected habitat. It sets the cost of cleaning up oil.",
     ),
 )  # fmt: skip
 EXPOSURE = Number("per_km", "Defects or welds", PER_KM, positive=True, bounds=(0, 1e6))
@@ -43,8 +56,10 @@ def segment_input(name: str) -> Input:
 def default_text(item: Input) -> str:
     """
     >>> [default_text(segment_input(name)) for name in ("consequence", "fluid")]
-    ['10,000,000', 'gas']
+    ['that of the incident record, for leaks and ruptures apart', 'gas']
     """
+    if item.name == "consequence":
+        return "that of the incident record, for leaks and ruptures apart"
     return f"{item.default:,.0f}" if isinstance(item, Number) else str(item.default)
 
 
@@ -69,6 +84,7 @@ class Pipeline:
     name: str
     is_demo: bool = False
     assessment: Case = field(default_factory=ASSESSMENT.case)
+    targets: str = PER_KM_TARGETS
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,20 +102,31 @@ class Segment:
     fluid: str = "gas"
     location_class: int = 1
     safety_class: str = "medium"
-    consequence: float = 1e7
+    consequence: float = math.nan
+    """The cost of any failure. Left out, it is `usual_cost`, and a leak is priced apart."""
     group: str = ""
     """Segments of one group are fully correlated: only the worst of them counts towards the pipeline."""
     id: int | None = None
     pipeline_id: int | None = None
     revision: int = 0
     """How often it has been edited. Saving over a later revision is refused."""
+    sensitive_area: str = "unknown"
+    usual_cost: float | None = None
+    """That of a rupture by the usual event tree, where no `consequence` was given. It follows the pipe."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "name", checked_name(self.name, "segment"))
         object.__setattr__(self, "group", checked_name(self.group, "group") if self.group.strip() else "")
         object.__setattr__(self, "grade", grade_name(str(self.grade)))
+        given = self.consequence
+        is_usual = given in (None, self.usual_cost) or (isinstance(given, float) and math.isnan(given))
         for item in SEGMENT_INPUTS:
-            object.__setattr__(self, item.name, item.parse(getattr(self, item.name)))
+            if not (is_usual and item.name == "consequence"):
+                object.__setattr__(self, item.name, item.parse(getattr(self, item.name)))
+        object.__setattr__(
+            self, "usual_cost", float(round(usual_costs(*self._exposure)[1])) if is_usual else None
+        )
+        object.__setattr__(self, "consequence", self.usual_cost or self.consequence)
         if self.end_m <= self.start_m:
             raise InputError("A segment's end must lie beyond its start.", "end_m")
         if self.wall >= self.diameter / 2:
@@ -112,6 +139,21 @@ class Segment:
                 f"At {self.maop:.4g} MPa this pipe would burst undamaged. Check the units of MAOP, wall and diameter.",
                 "maop",
             )
+
+    @property
+    def _exposure(self) -> tuple[str, int, float, float, str]:
+        return self.fluid, self.location_class, self.diameter, self.maop, self.sensitive_area
+
+    def usual_tree(self) -> Case:
+        return EVENT_TREE.usual(*self._exposure)
+
+    def costs(self, tree: Case | None = None) -> tuple[float, float]:
+        """Of a leak and of a rupture: by its own event `tree` if it has one, and else by its amount or the record."""
+        if tree is None:
+            return (self.consequence,) * 2 if self.usual_cost is None else usual_costs(*self._exposure)
+        leak, rupture = expected_costs(tree, self.diameter, self.maop, self.fluid)
+        share = tree["rupture_share"]
+        return (leak, rupture) if share is None else (leak + share * (rupture - leak),) * 2
 
     @property
     def length_km(self) -> float:
@@ -131,6 +173,12 @@ class Segment:
 
 
 _USUAL = ASSESSMENT.case()
+
+
+@lru_cache(maxsize=50_000)
+def stored_segment(row: tuple[Any, ...]) -> Segment:
+    """From its fields in order. Checking a segment costs more than reading it, and a line is read many times."""
+    return Segment(**dict(zip((item.name for item in fields(Segment)), row, strict=True)))
 
 
 def check_chain(segments: Sequence[Segment]) -> None:
@@ -204,3 +252,12 @@ class Run:
     tells_sides: bool
     """Whether the listing says which features are inside the pipe."""
     notes: tuple[str, ...] = ()
+    inspected_on: datetime.date | None = None
+    tool: str = ""
+    first_year: int | None = None
+    """That of its pipeline's earliest run."""
+
+    @property
+    def time(self) -> float:
+        """As a year with decimals. A run with no date is taken to be of midsummer."""
+        return decimal_year(self.inspected_on) if self.inspected_on else self.year + 0.5

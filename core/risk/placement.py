@@ -32,12 +32,19 @@ def segment_positions(segments: Sequence[Segment], distance_m: Array) -> Array:
     return np.searchsorted([segment.start_m for segment in segments[1:]], distance_m, side="right")
 
 
-def on_segments(features: pd.DataFrame, segments: Sequence[Segment]) -> pd.DataFrame:
-    """Metal-loss features with their segment's name and pipe."""
+def on_segments(features: pd.DataFrame, segments: Sequence[Segment], run: Run | None = None) -> pd.DataFrame:
+    """Metal-loss features with their segment's name and pipe, and given their `run`, the pipe's age on that day.
+
+    A year built that is not before every run only stands in for one that was never given.
+    """
     positions = segment_positions(segments, features["distance_m"].to_numpy())
     pipes = np.array([(s.diameter, s.wall, GRADES[s.grade].smys, s.maop) for s in segments])[positions]
     names = pd.Categorical.from_codes(positions, [segment.name for segment in segments])
-    return on_pipe(features, *pipes.T).assign(segment=names)
+    placed = on_pipe(features, *pipes.T).assign(segment=names)
+    if run:
+        built = np.array([segment.year_built for segment in segments])[positions]
+        placed["age_years"] = np.where(built < (run.first_year or run.year), run.year - built, np.nan)
+    return placed
 
 
 def seen_stretch(distances: Array) -> Stretch:
@@ -59,7 +66,7 @@ def latest_cover(runs: Sequence[Run], reach: Stretch) -> list[tuple[Run, Stretch
 
     A run's stray rows count beside whatever an older run says of the place where they lie.
     """
-    ordered = sorted((run for run in runs if run.sizes_metal_loss), key=lambda run: (run.year, run.id))
+    ordered = sorted((run for run in runs if run.sizes_metal_loss), key=lambda run: (run.time, run.id))
     cover, left = [], [reach]
     while ordered:
         run = ordered.pop()

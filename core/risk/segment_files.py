@@ -32,6 +32,7 @@ _SYNONYMS = {
     "year_built": ("built", "year", "install year", "installation year", "construction year", "commissioned"),
     "location_class": ("class location", "class"),
     "safety_class": (),
+    "sensitive_area": ("sensitive area", "could affect a sensitive area"),
     "consequence": ("cost of a failure", "cost of failure", "failure cost", "cost", "cof"),
 }
 _FLUID_WORDS = {label.lower(): name for name, label in FLUIDS.items()} | {
@@ -106,7 +107,7 @@ def read_segments(
         f"{item.label} is not given in {table[item.name].isna().sum():,} rows. "
         f"New segments take {default_text(item)}, and stored ones keep theirs."
         for item in SEGMENT_INPUTS
-        if item.default is not None and table[item.name].isna().any()
+        if item.default is not None and item.name != "sensitive_area" and table[item.name].isna().any()
     ]
     return pipelines, [*defaults, *table.attrs["notes"]]
 
@@ -118,7 +119,7 @@ def segments_template() -> bytes:
         | {"Fluid": "gas", "Year built": 1995, "Location class": location, "Safety class": safety}
         | {"Cost of a failure": cost, "Correlated group": ""}
         for name, start, end, location, safety, cost in (
-            ("Farmland", 0, 12, 1, "medium", 3_000_000),
+            ("Farmland", 0, 12, 1, "medium", ""),
             ("Town edge", 12, 15.5, 3, "high", 60_000_000),
         )
     ]

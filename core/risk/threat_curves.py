@@ -15,13 +15,15 @@ from ..errors import PipeRiskError
 from ..mechanisms import mechanism_of
 from ..reliability import Curve
 from ..reliability.trees.compiled import ALL_BUT_CERTAIN
-from .inspected import Inspected, StretchHazard
+from .inspected import RUPTURE, Inspected, StretchHazard, Trial
 from .network import SIDE_THREATS, Segment, SegmentCase
 from .placement import is_sliver, km_seen
+from .targets import Windows, summed_by
 
 YEARS_AHEAD = 30
 DERATING = 0.9
 """The share of the pressure at which each curve is solved a second time, for choosing an action."""
+YEARS_LOOKED_BACK = 10
 _MOST_DIGS = 25
 _TAKING_TURNS = threading.Lock()
 
@@ -89,17 +91,29 @@ class ThreatCurve:
     """Unrepaired features with ERF above 1, which need repair whatever the probability."""
     failed: bool = False
     """It could not be solved, or leaves out some of the pipe: the segment cannot be said to be within its limit."""
+    expected: Array | None = None
+    """Failures a year. Unlike probabilities near 1, these add up."""
+    crowded_leaks: Array | None = None
+    crowded_ruptures: Array | None = None
+    """Per km and year: how much more often they come in the segment's worst window than on its average km."""
+
+    @property
+    def failures(self) -> Array:
+        return hazard_of(self.annual) if self.expected is None else np.nan_to_num(self.expected)
 
 
 @dataclass
 class _Parts:
-    """Independent parts in series. Their hazards, −ln(1 − p), add up."""
+    """Independent parts in series. Their hazards, −ln(1 − p), add up, and so do their `expected` failures."""
 
     annual: Array
     cumulative: Array
     rupturing: Array
     derated: Array
     repaired: Array
+    expected: Array
+    crowded_leaks: Array
+    crowded_ruptures: Array
     digs: int = 0
     sources: list[str] = field(default_factory=list)
     methods: list[str] = field(default_factory=list)
@@ -110,20 +124,18 @@ class _Parts:
     features_over_erf: int = 0
     failed: bool = False
 
-    def add(self, years: Array, origin: int, cumulative: Array, *yearly: Array) -> None:
-        """Hazards by age: the cumulative one, then the annual, rupturing, derated and repaired ones."""
-        self.cumulative += cumulative[np.maximum(years - origin, 0)] * (years >= origin)
-        for total, hazard in zip(
-            (self.annual, self.rupturing, self.derated, self.repaired), yearly, strict=True
-        ):
-            total += on_calendar(hazard, years, origin)
+    def add(self, *by_year: Array) -> None:
+        """The first six fields, in their order."""
+        totals = (self.annual, self.cumulative, self.rupturing, self.derated, self.repaired, self.expected)
+        for total, values in zip(totals, by_year, strict=True):
+            total += values
 
     def curve(self, threat: str) -> ThreatCurve:
         return ThreatCurve(
             threat=threat,
             annual=-np.expm1(-self.annual),
             cumulative=-np.expm1(-self.cumulative),
-            rupture_share=np.clip(self.rupturing / np.maximum(self.annual, 1e-300), 0, 1),
+            rupture_share=np.clip(self.rupturing / np.maximum(self.expected, 1e-300), 0, 1),
             annual_derated=-np.expm1(-self.derated),
             annual_repaired=-np.expm1(-self.repaired),
             digs=self.digs,
@@ -135,6 +147,9 @@ class _Parts:
             is_upper_bound=self.is_upper_bound,
             features_over_erf=self.features_over_erf,
             failed=self.failed,
+            expected=self.expected,
+            crowded_leaks=self.crowded_leaks,
+            crowded_ruptures=self.crowded_ruptures,
         )
 
 
@@ -144,13 +159,13 @@ def threat_curves(given: SegmentInputs, cases_only: bool = False) -> list[Threat
     With `cases_only`, the inspected stretches add nothing: what is left is beyond the reach of a dig.
     """
     segment, cases = given.segment, {saved.threat: saved for saved in given.cases}
-    curves, summed = [], {}
+    by_threat, summed = {}, {}
     for threat in dict.fromkeys([*SIDE_THREATS.values(), *cases]):
         seen = given.inspected_for(threat)
         unseen_km = segment.length_km - sum(km_seen(segment, part.run, part.stretch) for part in seen)
         if not seen and threat not in cases:
             continue
-        parts = _Parts(*np.zeros((5, len(given.years))))
+        parts = _Parts(*np.zeros((8, len(given.years))))
         try:
             for part in () if cases_only else seen:
                 if (key := (part.run.id, part.stretch)) not in summed:
@@ -166,11 +181,28 @@ def threat_curves(given: SegmentInputs, cases_only: bool = False) -> list[Threat
                     parts.failed = True
         except PipeRiskError as error:
             # What was added before the error stands: an inspection's findings must not go with a faulty case.
-            parts = parts if parts.sources else _Parts(*np.full((5, len(given.years)), np.nan))
+            parts = parts if parts.sources else _Parts(*np.full((8, len(given.years)), np.nan))
             parts.warnings.append(f"Could not be solved: {error}")
             parts.failed = True
-        curves.append(parts.curve(threat))
-    return curves
+        by_threat[threat] = parts
+    _add_crowding(by_threat, list(summed.values()), segment)
+    return [parts.curve(threat) for threat, parts in by_threat.items()]
+
+
+def _add_crowding(
+    by_threat: dict[str, _Parts], stretches: Sequence["_StretchSums"], segment: Segment
+) -> None:
+    """The worst window is that of both sides of the wall together, and each takes its own share of it."""
+    if not stretches:
+        return
+    windows, by_step = Windows.along(segment), np.sum([stretch.by_step for stretch in stretches], axis=0)
+    sums = windows.sums(by_step)
+    worst = np.take_along_axis(sums, sums.sum(axis=1, keepdims=True).argmax(axis=0, keepdims=True), axis=0)[0]
+    for threat, crowded in zip(
+        SIDE_THREATS.values(), worst / windows.km - by_step.sum(axis=0) / segment.length_km, strict=True
+    ):
+        if threat in by_threat:
+            by_threat[threat].crowded_leaks, by_threat[threat].crowded_ruptures = crowded
 
 
 def _solved(case: Case, roughly: bool = False) -> Curve:
@@ -213,7 +245,12 @@ def _add_case(parts: _Parts, given: SegmentInputs, saved: SegmentCase, length_km
         lowered = curve
         parts.warnings.append(f"The effect of a lower pressure is not known: {error}")
     total, annual, derated = (count * hazard_of(pf) for pf in (curve.pf, curve.annual, lowered.annual))
-    parts.add(given.years, origin, total, annual, annual * share, derated, annual)
+    expected, years = count * np.nan_to_num(curve.annual), given.years
+    yearly = [
+        on_calendar(values, years, origin) for values in (annual, expected * share, derated, annual, expected)
+    ]
+    parts.add(yearly[0], total[np.maximum(years - origin, 0)] * (years >= origin), *yearly[1:])
+    earlier = on_calendar(expected, np.arange(years[0] - YEARS_LOOKED_BACK, years[0]), origin).tolist()
     parts.sources.append("case")
     parts.methods.append(curve.method)
     parts.cov, parts.is_upper_bound = curve.worst_cov, bool(curve.annual_is_upper_bound[1:].all())
@@ -224,7 +261,7 @@ def _add_case(parts: _Parts, given: SegmentInputs, saved: SegmentCase, length_km
         )
     if origin > this_year():
         parts.warnings.append(f"The case's year 0 lies in the future, so it adds nothing before {origin}.")
-    parts.inputs |= {"case": case.to_dict(), "count": count, "origin": origin}
+    parts.inputs |= {"case": case.to_dict(), "count": count, "origin": origin, "earlier_years": earlier}
 
 
 class _StretchSums:
@@ -232,44 +269,54 @@ class _StretchSums:
 
     def __init__(self, given: SegmentInputs, part: Inspected) -> None:
         self.given, self.stretch = given, StretchHazard(part, given.segment, given.assessment, given.years)
-        ages = self.stretch.ages
-        self.inside = (self.stretch.features["side"] == "internal").to_numpy()
-        self.soon = self.stretch.soon
-        self.worst = [np.empty((0, len(ages))), np.empty((0, len(ages)))]
-        self.listed, self.hidden = self.stretch.add_up(self._keep_worst)
-        self.derated = np.add(*self.stretch.add_up(pressure=DERATING))
+        self.inside, self.windows = self.stretch.inside, Windows.along(given.segment)
+        self.soon = (given.years >= this_year()) & (given.years <= this_year() + 3)
+        self.worst = [np.empty((0, len(given.years))), np.empty((0, len(given.years)))]
+        self.by_step = np.zeros((self.windows.steps, 2, 2, len(given.years)))
+        self.sums = self.stretch.expected(self._note)
+        lowered = self.stretch.expected(trial=Trial(DERATING))
+        self.derated = (lowered.listed + lowered.hidden).sum(axis=1)
 
-    def _keep_worst(self, rows: Array, hazard: Array) -> None:
-        order = np.argsort(-hazard[:, self.soon], kind="stable")
+    def _note(self, rows: Array, yearly: Array) -> None:
+        steps = self.windows.step_of(self.stretch.features["distance_m"].to_numpy()[rows])
+        self.by_step += summed_by(2 * steps + self.inside[rows], yearly, 2 * len(self.by_step)).reshape(
+            self.by_step.shape
+        )
+        failures = yearly.sum(axis=1)
+        order = np.argsort(-failures @ self.soon, kind="stable")
         for side in (0, 1):
             known = np.vstack(
-                [self.worst[side], hazard[order[self.inside[rows[order]] == side][:_MOST_DIGS]]]
+                [self.worst[side], failures[order[self.inside[rows[order]] == side][:_MOST_DIGS]]]
             )
-            self.worst[side] = known[np.argsort(-known[:, self.soon], kind="stable")[:_MOST_DIGS]]
+            self.worst[side] = known[np.argsort(-known @ self.soon, kind="stable")[:_MOST_DIGS]]
 
     def _worth_digging(self, side: int) -> Array:
-        """The hazards of the fewest features that hold nine tenths of it, up to a season's digs."""
-        soon = self.worst[side][:, self.soon]
+        """The failures of the fewest features that hold nine tenths of them, up to a season's digs."""
+        soon = self.worst[side] @ self.soon
         return np.asarray(
-            self.worst[side][np.cumsum(soon) - soon < 0.9 * self.listed[side, :, self.soon].sum()]
+            self.worst[side][np.cumsum(soon) - soon < 0.9 * (self.sums.listed[side] @ self.soon).sum()]
         )
 
     def add_to(self, parts: _Parts, inside: bool) -> None:
         part, side = self.stretch.part, int(inside)
-        by_outcome, dug, run = self.listed[side] + self.hidden[side], self._worth_digging(side), part.run
-        total = by_outcome.sum(axis=0)
-        yearly = map(
-            each_year, (total, by_outcome[1], self.derated[side].sum(axis=0), total - dug.sum(axis=0))
+        by_way, dug, run = (
+            self.sums.listed[side] + self.sums.hidden[side],
+            self._worth_digging(side),
+            part.run,
         )
-        parts.add(self.given.years, run.year, total, *yearly)
+        total = by_way.sum(axis=0)
+        left = np.maximum(total - dug.sum(axis=0), 0)
+        parts.add(total, self.sums.since_run[side], by_way[RUPTURE], self.derated[side], left, total)
         own = self.stretch.at_risk & (self.inside == inside)
         parts.digs += len(dug)
         parts.sources.append(f"inspection {run.year}")
         parts.methods.append("quadrature")
-        parts.inputs["assessment"] = self.given.assessment.to_dict()
+        parts.inputs["assessment"] = self.stretch.settings.to_dict()
         used = {"id": run.id, "year": run.year, "stretch": part.stretch, "features": int(own.sum())}
         parts.inputs.setdefault("runs", []).append(used)
+        doubt = float(hazard_of(self.stretch.at_once[own]).sum())
+        parts.inputs["unlikely_whole"] = parts.inputs.get("unlikely_whole", 0.0) + doubt
 
         parts.features_over_erf += int((self.stretch.features["erf"][own] > 1).sum())
-        parts.warnings += self.stretch.warnings(own)
+        parts.warnings += [*self.stretch.warnings(own), *self.stretch.model.notes * (not inside)]
         parts.warnings += [note for note in run.notes if note.startswith("Warning") and "set aside" in note]

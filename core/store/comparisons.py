@@ -1,5 +1,6 @@
 """Comparisons of runs, and the engineer's overrules. A comparison's runs are given in order of time."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -9,7 +10,7 @@ import pandas as pd
 from ..errors import InputError
 from ..inspection.comparison.runs import Comparison
 from ..inspection.comparison.steps import Overrule
-from ..inspection.comparison.summary import NEW, NOT_SEEN, Summary
+from ..inspection.comparison.summary import NEW, NOT_SEEN, REPAIRED, Summary
 from ..inspection.mapping import METAL_LOSS
 from . import inspections, measured_growth, network
 from .database import Transaction
@@ -19,6 +20,7 @@ _RANKED = {
     "fastest": (f"{_LATEST} AND rate IS NOT NULL AND NOT repaired", "rate"),
     "new": (f"{_LATEST} AND status = '{NEW}'", "depth_pct"),
     "not seen again": (f"status = '{NOT_SEEN}'", "depth_pct"),
+    "repaired since": (f"status = '{REPAIRED}'", "depth_pct"),
     "to check": ("to_check", "depth_pct"),
 }
 _MOST_IN_VIEW = 3000
@@ -26,7 +28,7 @@ _MOST_IN_VIEW = 3000
 
 @dataclass(frozen=True)
 class Stored:
-    """It is stale once an overrule has changed."""
+    """It is stale once an overrule, a date or a depth from the ditch has changed, or if an earlier release made it."""
 
     id: int
     pipeline_id: int
@@ -37,7 +39,7 @@ class Stored:
 
 def find(tx: Transaction, run_ids: Sequence[int]) -> Stored | None:
     for key, pipeline_id, summary, is_stale in tx.rows(
-        "SELECT id, pipeline_id, summary, is_stale FROM comparisons WHERE run_ids = ?::BIGINT[]",
+        "SELECT id, pipeline_id, summary, is_stale OR model IS NULL FROM comparisons WHERE run_ids = ?::BIGINT[]",
         list(run_ids),
     ):
         return Stored(key, pipeline_id, list(run_ids), Summary.from_json(summary), is_stale)
@@ -52,16 +54,38 @@ def save(tx: Transaction, run_ids: Sequence[int], comparison: Comparison, used: 
     saved = Stored(tx.new_ids()[0], line.id, list(run_ids), comparison.summary, is_stale)
     if (old := find(tx, run_ids)) and old.summary == saved.summary and not old.is_stale and not is_stale:
         return old  # nothing has changed, so growth that is in force still belongs to it
+    model = comparison.model.to_json() if comparison.model else None
     tx.rows("DELETE FROM comparisons WHERE run_ids = ?::BIGINT[]", saved.run_ids)
     network.delete_orphans(tx)
     tx.rows(
-        "INSERT INTO comparisons VALUES (?, ?, ?, ?, ?)",
-        *(saved.id, line.id, saved.run_ids, saved.summary.to_json(), is_stale),
+        "INSERT INTO comparisons VALUES (?, ?, ?, ?, ?, ?)",
+        *(saved.id, line.id, saved.run_ids, saved.summary.to_json(), is_stale, model),
     )
     tx.insert("compared_features", comparison.features.assign(comparison_id=saved.id))
     tx.insert("compared_welds", comparison.welds.assign(comparison_id=saved.id))
     tx.log(f"Compared the runs of {', '.join(str(run.year) for run in runs)} of {line.name}")
+    if (used_now := measured_growth.in_force(tx, line.id)) and used_now.run_ids == saved.run_ids:
+        _follow(tx, saved, used_now)
+    elif saved.summary.kept_in_risk or (old and old.summary.kept_in_risk):
+        network.mark_pipeline_stale(tx, line.id)
     return saved
+
+
+def _follow(tx: Transaction, saved: Stored, used: measured_growth.InForce) -> None:
+    """Growth that is in force follows its comparison. A mean rate that the user has edited since stays."""
+    own = network.pipeline(tx, saved.pipeline_id).assessment.variables["depth_rate"]
+    if not saved.summary.growth.is_measured:
+        measured_growth.withdraw(tx, saved.pipeline_id)
+        return
+    _put_in_force(tx, saved)
+    if own != used.depth_rate:
+        line = network.pipeline(tx, saved.pipeline_id)
+        tx.rows(
+            "UPDATE measured_growth SET replaced = ? WHERE pipeline_id = ?",
+            json.dumps(used.replaced),
+            line.id,
+        )
+        network.save_assessment(tx, line.id, line.assessment.changed(depth_rate=own))
 
 
 def why_not_usable(tx: Transaction, run_ids: Sequence[int]) -> str | None:
@@ -70,7 +94,7 @@ def why_not_usable(tx: Transaction, run_ids: Sequence[int]) -> str | None:
     if found is None or found.is_stale:
         return "The comparison is out of date. Compare the runs again."
     if not found.summary.growth.is_measured:
-        return "Too few features pair up to measure the line's growth."
+        return found.summary.growth.declined
     if inspections.latest_metal_loss_run(tx, found.pipeline_id) != run_ids[-1]:
         return "The failure curves rest on the latest run, so the comparison must include it."
     return None
@@ -81,6 +105,10 @@ def use_growth(tx: Transaction, run_ids: Sequence[int]) -> None:
         raise InputError(problem)
     found = find(tx, run_ids)
     assert found
+    _put_in_force(tx, found)
+
+
+def _put_in_force(tx: Transaction, found: Stored) -> None:
     years = f"{found.summary.years[0]:g} to {found.summary.years[-1]:g}"
     measured_growth.put_in_force(
         tx, found.pipeline_id, found.id, found.run_ids, years, found.summary.growth.depth_rate
@@ -123,8 +151,10 @@ def row_count(tx: Transaction, run_ids: Sequence[int]) -> int:
 
 
 def repaired_before_run(tx: Transaction, run_id: int) -> pd.Series:
-    """The rows that the listing itself gives as repaired."""
-    return tx.frame('SELECT "row" FROM features WHERE run_id = ? AND repaired', run_id)["row"]
+    """The rows that the listing itself gives as repaired, or that lie under a repair recorded for an earlier run."""
+    return tx.frame(
+        f'SELECT "row" FROM features f WHERE run_id = ? AND {inspections.REPAIRED_BEFORE}', run_id
+    )["row"]
 
 
 def _run_ids(tx: Transaction, comparison_id: int) -> list[int]:

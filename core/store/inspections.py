@@ -2,6 +2,7 @@
 
 import datetime
 from dataclasses import asdict
+from typing import Any
 
 import pandas as pd
 
@@ -11,24 +12,31 @@ from ..inspection.mapping import METAL_LOSS, Mapping
 from ..risk.network import Run, checked_name
 from ..risk.placement import Stretch, seen_stretch, segment_positions
 from . import measured_growth, network
+from .carried_repairs import carry_repairs
 from .database import Transaction
 
-_REPAIRED = """repaired OR EXISTS (
+REPAIRED_BEFORE = """(repaired OR EXISTS (
+    SELECT 1 FROM covers c WHERE c.run_id = f.run_id AND c.repair_id IS NOT NULL
+        AND f.distance_m >= c.start_m AND f.distance_m + coalesce(f.length_mm, 0) / 1000 <= c.end_m
+))"""
+"""As the listing says, or under a repair that was recorded against an earlier run."""
+_REPAIRED = f"""{REPAIRED_BEFORE} OR EXISTS (
     SELECT 1 FROM repairs r WHERE r.run_id = f.run_id AND f.distance_m BETWEEN r.start_m AND r.end_m
 )"""
-_RUN_COLUMNS = (
-    "id, pipeline_id, name, year, start_m, end_m, first_m, last_m, sizes_metal_loss, tells_sides, notes"
-)
+_IN_THE_DITCH = """field_depth_pct FROM features f
+    LEFT JOIN (SELECT run_id, "row", depth_pct AS field_depth_pct FROM field_depths) USING (run_id, "row")"""
+_RUN_COLUMNS = """id, pipeline_id, name, year, start_m, end_m, first_m, last_m, sizes_metal_loss, tells_sides, notes,
+    inspected_on, tool, (SELECT min(year) FROM runs other WHERE other.pipeline_id = runs.pipeline_id)"""
 
 
-def _run(row: tuple) -> Run:
-    return Run(*row[:-1], notes=tuple(row[-1]))  # type: ignore[misc]
+def _run(row: tuple[Any, ...]) -> Run:
+    return Run(*row[:10], tuple(row[10]), *row[11:])  # type: ignore[call-arg]
 
 
 def runs(tx: Transaction, pipeline_id: int) -> list[Run]:
     """The latest first."""
-    sql = f"SELECT {_RUN_COLUMNS} FROM runs WHERE pipeline_id = ? ORDER BY year DESC, id DESC"
-    return [_run(row) for row in tx.rows(sql, pipeline_id)]
+    found = map(_run, tx.rows(f"SELECT {_RUN_COLUMNS} FROM runs WHERE pipeline_id = ?", pipeline_id))
+    return sorted(found, key=lambda run: (run.time, run.id), reverse=True)
 
 
 def latest_metal_loss_run(tx: Transaction, pipeline_id: int) -> int | None:
@@ -50,6 +58,8 @@ def add_run(
     listing: Listing,
     mapping: Mapping,
     is_clean: bool = False,
+    inspected_on: datetime.date | None = None,
+    tool: str = "",
 ) -> Run:
     """`is_clean` says that a listing with no metal loss comes from a tool that looked for it."""
     line, features = network.pipeline(tx, pipeline_id), listing.features
@@ -63,17 +73,75 @@ def add_run(
     added = Run(
         tx.new_ids()[0], pipeline_id, checked_name(name, "run"), year, *seen_stretch(distances),
         float(distances.min()), float(distances.max()), sizes_metal_loss, bool((sides != "unknown").any()),
-        tuple(listing.notes),
+        tuple(listing.notes), _checked_date(inspected_on, year), tool,
     )  # fmt: skip
     source = {"notes": listing.notes, "fingerprint": listing.fingerprint, "mapping": mapping.to_toml()}
-    tx.insert("runs", [asdict(added) | source])
+    tx.insert(
+        "runs", [{name: value for name, value in asdict(added).items() if name != "first_year"} | source]
+    )
     tx.insert("features", features.assign(run_id=added.id))
     tx.insert("rows_set_aside", listing.set_aside.assign(run_id=added.id))
+    tx.insert("covers", listing.covers.assign(run_id=added.id))
+    carry_repairs(tx, pipeline_id)
     if latest_metal_loss_run(tx, pipeline_id) == added.id:
         measured_growth.lapse(tx, pipeline_id)
     network.mark_pipeline_stale(tx, pipeline_id)
     tx.log(f"Imported inspection {added.name} ({len(features):,} rows) into {line.name}")
-    return added
+    return run(tx, added.id)
+
+
+def _checked_date(day: datetime.date | None, year: int) -> datetime.date | None:
+    if day and (day.year != year or day > datetime.date.today()):
+        raise InputError(
+            f"The date of the {year} inspection must lie in {year}, and not in the future.", "date"
+        )
+    return day
+
+
+def save_date(tx: Transaction, run_id: int, day: datetime.date | None) -> None:
+    dated = run(tx, run_id)
+    tx.rows("UPDATE runs SET inspected_on = ? WHERE id = ?", _checked_date(day, dated.year), run_id)
+    _readings_changed(tx, dated)
+    tx.log(f"Set the date of {dated.name} to {day or 'unknown'}")
+
+
+def _readings_changed(tx: Transaction, changed: Run) -> None:
+    tx.rows("UPDATE comparisons SET is_stale = true WHERE list_contains(run_ids, ?)", changed.id)
+    network.mark_pipeline_stale(tx, changed.pipeline_id)
+
+
+def field_depths(tx: Transaction, run_id: int) -> pd.DataFrame:
+    """The depths measured in the ditch, beside those that the tool read."""
+    return tx.frame(
+        """SELECT "row", distance_m, f.depth_pct, d.depth_pct AS field_depth_pct
+        FROM field_depths d JOIN features f USING (run_id, "row") WHERE run_id = ? ORDER BY distance_m""",
+        run_id,
+    )
+
+
+def save_field_depths(tx: Transaction, run_id: int, depths: dict[int, float]) -> None:
+    """By row of the listing, in % of wall. They take the place of all that the run had."""
+    dug = run(tx, run_id)
+    sql = 'SELECT "row" FROM features WHERE run_id = ? AND list_contains(?, kind) AND list_contains(?::BIGINT[], "row")'
+    known = {row for (row,) in tx.rows(sql, run_id, list(METAL_LOSS), list(depths))}
+    for row, depth in depths.items():
+        if row not in known:
+            raise InputError(f"Row {row} is not metal loss in the run of {dug.year}.")
+        if not 0 <= depth <= 100:
+            raise InputError(f"Row {row}: a depth is from 0 to 100% of the wall, not {depth:g}.")
+    if len(depths) > 2 and 0 < max(depths.values()) <= 1:
+        raise InputError("No depth is over 1. Give them in % of the wall, not as fractions.")
+    tx.rows("DELETE FROM field_depths WHERE run_id = ?", run_id)
+    tx.insert(
+        "field_depths", [{"run_id": run_id, "row": row, "depth_pct": depth} for row, depth in depths.items()]
+    )
+    _readings_changed(tx, dug)
+    tx.log(f"Saved {len(depths):,} depths measured in the ditch for {dug.name}")
+
+
+def covers(tx: Transaction, run_id: int) -> pd.DataFrame:
+    """Its sleeves and recoats, with the repairs recorded against earlier runs."""
+    return tx.frame("SELECT start_m, end_m, kind FROM covers WHERE run_id = ? ORDER BY 1, 2", run_id)
 
 
 def delete_run(tx: Transaction, run_id: int) -> None:
@@ -95,13 +163,12 @@ def features(
         for name in FEATURE_COLUMNS
         if extra or name != "extra"
     ]
-    found = tx.frame(
-        f"""SELECT {", ".join(columns)} FROM features f
+    return tx.frame(
+        f"""SELECT {", ".join(columns)}, {_IN_THE_DITCH}
         WHERE run_id = ? AND list_contains(?, kind) ORDER BY distance_m, "row" """,
         run_id,
         list(kinds),
     )
-    return measured_growth.with_rate_factors(tx, run_id, found)
 
 
 def features_at_risk(tx: Transaction, run_id: int, stretch: Stretch) -> pd.DataFrame:
@@ -109,17 +176,16 @@ def features_at_risk(tx: Transaction, run_id: int, stretch: Stretch) -> pd.DataF
 
     Features repaired since the run are there and marked: the missed ones that they stand for remain.
     """
-    found = tx.frame(
+    return tx.frame(
         f"""SELECT {_REPAIRED} AS repaired, "row", joint, distance_m, kind, side,
             depth_pct, length_mm, width_mm, clock_deg, wall_mm, smys_mpa,
-            depth_tolerance_pct, length_tolerance_mm
-        FROM features f WHERE run_id = ? AND list_contains(?, kind) AND distance_m >= ? AND distance_m < ?
-            AND counted AND NOT f.repaired ORDER BY distance_m, "row" """,
+            depth_tolerance_pct, length_tolerance_mm, recoated, vendor_burst_mpa, {_IN_THE_DITCH}
+        WHERE run_id = ? AND list_contains(?, kind) AND distance_m >= ? AND distance_m < ?
+            AND counted AND NOT {REPAIRED_BEFORE} ORDER BY distance_m, "row" """,
         run_id,
         list(METAL_LOSS),
         *stretch,
     )
-    return measured_growth.with_rate_factors(tx, run_id, found)
 
 
 def kind_counts(tx: Transaction, run_id: int) -> dict[str, int]:
@@ -141,10 +207,15 @@ def metal_loss_counts(tx: Transaction, run_id: int) -> dict[str, int]:
 
 
 def unrepaired_count(tx: Transaction, run_id: int, stretch: Stretch) -> int:
-    """The features that a repair of this stretch would take out of the risk."""
+    """The features that a repair of this stretch would take out of the risk, those kept from the run before too."""
     sql = f"""SELECT count(*) FROM features f WHERE run_id = ? AND counted AND list_contains(?, kind)
         AND distance_m BETWEEN ? AND ? AND NOT ({_REPAIRED})"""
-    return int(tx.value(sql, run_id, list(METAL_LOSS), *stretch))
+    kept = """SELECT count(DISTINCT "row") FROM compared_features JOIN comparisons ON id = comparison_id,
+            LATERAL (SELECT position_m - length_mm / 2000 AS start)
+        WHERE run_ids[-1] = $1 AND kept AND start BETWEEN $2 AND $3
+            AND NOT EXISTS (SELECT 1 FROM dismissed d WHERE d.run_id = run_ids[-2] AND d."row" = compared_features."row")
+            AND NOT EXISTS (SELECT 1 FROM repairs r WHERE r.run_id = $1 AND start BETWEEN r.start_m AND r.end_m)"""
+    return int(tx.value(sql, run_id, list(METAL_LOSS), *stretch) + tx.value(kept, run_id, *stretch))
 
 
 def first_inspected(tx: Transaction) -> int | None:
@@ -162,7 +233,7 @@ def rows_set_aside(tx: Transaction, run_id: int) -> pd.DataFrame:
 def add_repair(
     tx: Transaction, run_id: int, stretch: Stretch, made_on: datetime.date, note: str = ""
 ) -> None:
-    """A repair belongs to a run, because its distances are on that run's odometer."""
+    """Its distances are on the run's odometer. It follows the pipe into later runs."""
     if not stretch[0] <= stretch[1]:
         raise InputError("A repair's end must not lie before its start.")
     tx.rows(
@@ -185,6 +256,8 @@ def delete_repair(tx: Transaction, repair_id: int) -> None:
 
 def _repairs_changed(tx: Transaction, run_id: int, stretch: Stretch, verb: str) -> None:
     line = network.pipeline(tx, run(tx, run_id).pipeline_id)
+    if carry_repairs(tx, line.id):
+        network.mark_pipeline_stale(tx, line.id)
     chain = network.segments(tx, line.id)
     first, last = segment_positions(chain, pd.array(stretch).to_numpy())
     network.mark_stale(tx, [segment.id for segment in chain[first : last + 1]])

@@ -4,10 +4,9 @@ import json
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from ..cases.inputs import centre
+from ..cases.inputs import centre, with_centre
 from . import network
 from .database import Transaction
 
@@ -35,7 +34,7 @@ def in_force(tx: Transaction, pipeline_id: int) -> InForce | None:
 def put_in_force(
     tx: Transaction, pipeline_id: int, comparison_id: int, run_ids: list[int], years: str, depth_rate: Any
 ) -> None:
-    """The line takes the comparison's rate, and the latest run's faster features their own."""
+    """The failure curves then rest on the comparison's model, whose mean rate the line's settings show."""
     withdraw(tx, pipeline_id)
     line = network.pipeline(tx, pipeline_id)
     changed = line.assessment.changed(depth_rate=depth_rate, assumed=_still_assumed(line.assessment.assumed))
@@ -43,11 +42,6 @@ def put_in_force(
         "INSERT INTO measured_growth VALUES (?, ?, ?, ?, ?, ?)",
         *(pipeline_id, comparison_id, run_ids, years),
         *(json.dumps(case.variables["depth_rate"]) for case in (changed, line.assessment)),
-    )
-    tx.rows(
-        """INSERT INTO feature_rates SELECT ?, "row", rate_in_curves FROM compared_features
-        WHERE comparison_id = ? AND rate_in_curves > ?""",
-        *(run_ids[-1], comparison_id, 1.001 * changed.mean("depth_rate")),
     )
     tx.log(f"Put the growth measured from {years} in force on {line.name}")
     network.save_assessment(tx, pipeline_id, changed)
@@ -76,23 +70,29 @@ def withdraw(tx: Transaction, pipeline_id: int, keep_line_rate: bool = False) ->
 
 
 def lapse(tx: Transaction, pipeline_id: int, deleted_run: int | None = None) -> None:
-    """A newer run has come, or a compared one goes. Features then have no rate of their own, so the line
-    keeps the faster of the measured rate and the one that it replaced."""
+    """A newer run has come, or a compared one goes. The line keeps the faster of the measured mean rate and the one
+    that it replaced, with the latter's spread: the measured spread is that of a few features known to be fast."""
     used = in_force(tx, pipeline_id)
     if used and deleted_run in (None, *used.run_ids):
-        withdraw(tx, pipeline_id, keep_line_rate=centre(used.depth_rate) > centre(used.replaced))
+        withdraw(tx, pipeline_id)
+        settings = network.pipeline(tx, pipeline_id).assessment
+        if settings.variables["depth_rate"] == used.replaced and centre(used.depth_rate) > centre(
+            used.replaced
+        ):
+            faster = with_centre(used.replaced, centre(used.depth_rate))
+            changed = settings.changed(depth_rate=faster, assumed=_still_assumed(settings.assumed))
+            network.save_assessment(tx, pipeline_id, changed)
 
 
 def with_rate_factors(tx: Transaction, run_id: int, features: pd.DataFrame) -> pd.DataFrame:
-    """With `rate_factor`, if the run has measured rates. It follows the line's rate, should that be edited."""
-    if features.empty:
-        return features
+    """With `rate_factor`, each feature's measured mean rate over the line's, if the run's growth is in force."""
     own = tx.frame(
-        'SELECT "row", rate FROM feature_rates WHERE run_id = ? AND "row" BETWEEN ? AND ?',
-        *(run_id, int(features["row"].min()), int(features["row"].max())),
+        """SELECT "row", rate, depth_rate
+        FROM measured_growth JOIN compared_features USING (comparison_id)
+        WHERE run_ids[-1] = ? AND run = len(run_ids) - 1""",
+        run_id,
     )
     if own.empty:
         return features
-    line = network.pipeline(tx, tx.value("SELECT pipeline_id FROM runs WHERE id = ?", run_id))
-    rates = own.set_index("row")["rate"].reindex(features["row"]).to_numpy()
-    return features.assign(rate_factor=np.fmax(rates / (line.assessment.mean("depth_rate") or np.inf), 1.0))
+    factors = own.set_index("row")["rate"] / centre(json.loads(own["depth_rate"].iloc[0]))
+    return features.assign(rate_factor=factors.reindex(features["row"]).fillna(1.0).to_numpy())

@@ -4,13 +4,20 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, fields, replace
 from functools import lru_cache
-from typing import Any
 
 from ..cases import Case
 from ..errors import InputError, unknown
 from ..inspection.assessment.settings import ASSESSMENT
 from ..mechanisms import parse_case
-from ..risk.network import Pipeline, Segment, SegmentCase, check_chain, checked_name
+from ..risk.network import (
+    TARGET_KINDS,
+    Pipeline,
+    Segment,
+    SegmentCase,
+    check_chain,
+    checked_name,
+    stored_segment,
+)
 from .database import StoreError, Transaction
 
 SEGMENT_COLUMNS = ", ".join(f'segments."{item.name}"' for item in fields(Segment))
@@ -24,8 +31,8 @@ class ConflictError(StoreError):
 
 def pipelines(tx: Transaction) -> list[Pipeline]:
     """The user's own first."""
-    rows = tx.rows("SELECT id, name, is_demo, assessment FROM pipelines ORDER BY is_demo, id")
-    return [Pipeline(key, name, is_demo, _assessment(text)) for key, name, is_demo, text in rows]
+    rows = tx.rows("SELECT id, name, is_demo, assessment, targets FROM pipelines ORDER BY is_demo, id")
+    return [Pipeline(key, name, is_demo, _assessment(text), kind) for key, name, is_demo, text, kind in rows]
 
 
 @lru_cache(maxsize=64)
@@ -53,7 +60,14 @@ def own_pipeline(tx: Transaction, id_or_name: int | str) -> Pipeline:
 
 def add_pipeline(tx: Transaction, name: str, chain: Sequence[Segment], is_demo: bool = False) -> Pipeline:
     added = Pipeline(tx.new_ids()[0], _free_name(tx, name), is_demo)
-    tx.rows("INSERT INTO pipelines VALUES (?, ?, ?, ?)", added.id, added.name, is_demo, added.assessment.key)
+    tx.rows(
+        "INSERT INTO pipelines VALUES (?, ?, ?, ?, ?)",
+        added.id,
+        added.name,
+        is_demo,
+        added.assessment.key,
+        added.targets,
+    )
     tx.log(f"Added pipeline {added.name}")
     save_segments(tx, added.id, chain)
     return added
@@ -79,6 +93,13 @@ def save_assessment(tx: Transaction, pipeline_id: int, settings: Case) -> None:
     mark_pipeline_stale(tx, pipeline_id)
 
 
+def save_targets(tx: Transaction, pipeline_id: int, kind: str) -> None:
+    if kind not in TARGET_KINDS:
+        raise unknown("kind of target", kind, TARGET_KINDS)
+    tx.rows("UPDATE pipelines SET targets = ? WHERE id = ?", kind, pipeline_id)
+    tx.log(f"Set the targets of {pipeline(tx, pipeline_id).name}: {TARGET_KINDS[kind].lower()}")
+
+
 def delete_pipeline(tx: Transaction, pipeline_id: int) -> None:
     tx.log(f"Deleted pipeline {pipeline(tx, pipeline_id).name}")
     tx.rows("DELETE FROM pipelines WHERE id = ?", pipeline_id)
@@ -91,11 +112,13 @@ def delete_orphans(tx: Transaction) -> None:
         ("pipelines", "pipeline_id", ("segments", "runs", "comparisons", "measured_growth")),
         ("segments", "segment_id", ("cases", "event_trees", "assessments", "results")),
         ("runs", "run_id", ("features", "rows_set_aside", "repairs", "overrules", "feature_rates")),
+        ("runs", "run_id", ("covers", "field_depths", "dismissed", "runs_to_read_again")),
         ("runs", "earlier_run_id", ("overrules",)),
         ("comparisons", "comparison_id", ("compared_features", "compared_welds")),
     ):
         for table in tables:
             tx.rows(f"DELETE FROM {table} WHERE {key} NOT IN (SELECT id FROM {owner})")
+    tx.rows("DELETE FROM covers WHERE repair_id IS NOT NULL AND repair_id NOT IN (SELECT id FROM repairs)")
     tx.rows(
         "DELETE FROM fault_trees WHERE owner_id NOT IN (SELECT id FROM segments UNION SELECT id FROM pipelines)"
     )
@@ -104,18 +127,12 @@ def delete_orphans(tx: Transaction) -> None:
 def segments(tx: Transaction, pipeline_id: int) -> list[Segment]:
     """In order along the line."""
     sql = f"SELECT {SEGMENT_COLUMNS} FROM segments WHERE pipeline_id = ? ORDER BY start_m"
-    return [_segment(row) for row in tx.rows(sql, pipeline_id)]
-
-
-@lru_cache(maxsize=50_000)
-def _segment(row: tuple[Any, ...]) -> Segment:
-    """Checking a segment costs more than reading it, and a long line is read again for each batch solved."""
-    return Segment(**dict(zip((item.name for item in fields(Segment)), row, strict=True)))
+    return [stored_segment(row) for row in tx.rows(sql, pipeline_id)]
 
 
 def segment(tx: Transaction, segment_id: int) -> Segment:
     for row in tx.rows(f"SELECT {SEGMENT_COLUMNS} FROM segments WHERE id = ?", segment_id):
-        return _segment(row)
+        return stored_segment(row)
     raise InputError("That segment no longer exists.")
 
 
@@ -159,6 +176,9 @@ def save_segments(
         tx, [s.id for s in saved if s.id in stored and _differences(stored[s.id], s).keys() & _SOLVED_FROM]
     )
     moved = {s.id: s.start_m for s in chain} != {s.id: s.start_m for s in stored.values()}
+    moved |= any(
+        s.id in stored and s.wall != stored[s.id].wall for s in saved
+    )  # walls sort the line's population
     if moved and tx.value("SELECT count(*) FROM runs WHERE pipeline_id = ?", pipeline_id):
         mark_pipeline_stale(tx, pipeline_id)  # features have changed hands between neighbours
     if deleted:
@@ -172,7 +192,8 @@ def save_segments(
 
 
 def _differences(old: Segment, new: Segment) -> dict[str, str]:
-    pairs = {name: (value, getattr(new, name)) for name, value in asdict(old).items() if name != "revision"}
+    unsaid = ("revision", "usual_cost", *["consequence"] * bool(old.usual_cost and new.usual_cost))
+    pairs = {name: (value, getattr(new, name)) for name, value in asdict(old).items() if name not in unsaid}
     return {name: f"{name} {before} → {after}" for name, (before, after) in pairs.items() if before != after}
 
 

@@ -92,4 +92,29 @@ MIGRATIONS: tuple[str, ...] = (
     );
     CREATE TABLE changes (made_at TIMESTAMP NOT NULL, who VARCHAR NOT NULL, what VARCHAR NOT NULL);
     """,
+    """
+    ALTER TABLE pipelines ADD COLUMN targets VARCHAR DEFAULT 'per-segment';
+    ALTER TABLE segments ADD COLUMN sensitive_area VARCHAR DEFAULT 'unknown';
+    ALTER TABLE segments ADD COLUMN usual_cost DOUBLE;
+    ALTER TABLE runs ADD COLUMN inspected_on DATE;
+    ALTER TABLE runs ADD COLUMN tool VARCHAR DEFAULT '';
+    ALTER TABLE features ADD COLUMN recoated BOOLEAN DEFAULT false;
+    ALTER TABLE features ADD COLUMN vendor_burst_mpa DOUBLE;
+    ALTER TABLE comparisons ADD COLUMN model VARCHAR;
+    ALTER TABLE compared_features ADD COLUMN population INTEGER;
+    ALTER TABLE compared_features ADD COLUMN history BIGINT;
+    ALTER TABLE compared_features ADD COLUMN kept BOOLEAN DEFAULT false;
+    ALTER TABLE compared_features ADD COLUMN grew_under_recoat BOOLEAN DEFAULT false;
+    ALTER TABLE results ADD COLUMN expected DOUBLE[];
+    ALTER TABLE results ADD COLUMN crowded_leaks DOUBLE[];
+    ALTER TABLE results ADD COLUMN crowded_ruptures DOUBLE[];
+    CREATE TABLE covers (
+        run_id BIGINT NOT NULL, start_m DOUBLE NOT NULL, end_m DOUBLE NOT NULL, kind VARCHAR NOT NULL, repair_id BIGINT
+    );
+    CREATE TABLE field_depths (run_id BIGINT NOT NULL, "row" BIGINT NOT NULL, depth_pct DOUBLE NOT NULL);
+    CREATE TABLE dismissed (run_id BIGINT NOT NULL, "row" BIGINT NOT NULL, reason VARCHAR NOT NULL);
+    CREATE TABLE runs_to_read_again AS SELECT id AS run_id FROM runs;
+    CREATE TABLE notices AS
+        SELECT DISTINCT '0.2.0' AS version, place FROM pipelines, (VALUES ('pages'), ('commands')) places(place);
+    """,
 )

@@ -74,7 +74,9 @@ def by_shape(pipe: Pipe, depth: Values, length: Values, area_share: Values) -> A
     >>> round(float(by_shape(Pipe(610, 9.5, 414, 517), depth=3.8, length=150, area_share=0.85)), 3)
     12.179
     """
-    return pipe.barlow(pipe.flow_stress) * reduction(area_share * _relative_depth(pipe, depth), folias(pipe, length))
+    return pipe.barlow(pipe.flow_stress) * reduction(
+        area_share * _relative_depth(pipe, depth), folias(pipe, length)
+    )
 
 
 def dnv(pipe: Pipe, depth: Values, length: Values) -> Array:

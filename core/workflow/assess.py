@@ -3,15 +3,17 @@
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
+from functools import cache, partial
 from itertools import islice
 
 from ..errors import PipeRiskError
-from ..risk.inspected import Inspected, unless_only_touched
+from ..risk.inspected import unless_only_touched
 from ..risk.matrix import Measure, NetworkRisk
 from ..risk.placement import latest_cover, reaches
 from ..risk.threat_curves import SegmentInputs, ThreatCurve, threat_curves
-from ..store import Database, Transaction, inspections, network, results, settings
+from ..store import Database, Transaction, forecasts, inspections, network, results, settings
 from ..version import __version__
+from .compare import bring_up_to_date
 from .workers import Workers, threads
 
 Progress = Callable[[int, int], None]
@@ -26,16 +28,17 @@ _SOLVED_AT_ONCE = 5
 _SECONDS_BETWEEN_SAVES = 3.0
 
 
-def segment_inputs(tx: Transaction, pipeline_id: int, segment_ids: Sequence[int]) -> list[SegmentInputs]:
+def segment_inputs(
+    tx: Transaction, pipeline_id: int, segment_ids: Sequence[int], trying: int | None = None
+) -> list[SegmentInputs]:
+    """`trying` is as for `forecasts.forecast`."""
     line, chain = network.pipeline(tx, pipeline_id), network.segments(tx, pipeline_id)
     runs, cases = inspections.runs(tx, pipeline_id), network.cases(tx, segment_ids)
     wanted, found = set(segment_ids), []
+    believed = cache(partial(forecasts.forecast, tx, trying=trying))
     for segment, reach in zip(chain, reaches(chain), strict=True):
         if segment.id is not None and segment.id in wanted:
-            parts = [
-                Inspected(run, stretch, inspections.features_at_risk(tx, run.id, stretch))
-                for run, stretch in latest_cover(runs, reach)
-            ]
+            parts = [believed(run.id).inspected(tx, stretch) for run, stretch in latest_cover(runs, reach)]
             inspected = unless_only_touched(segment, parts)
             found.append(SegmentInputs(segment, cases.get(segment.id, []), inspected, line.assessment))
     return found
@@ -57,6 +60,7 @@ def assess(
     if everything:
         with database.write() as tx:
             results.mark_all_stale(tx)
+    bring_up_to_date(database)
     with database.read() as tx:
         stale = results.stale_segments(tx)
     total, done, saved_at = sum(map(len, stale.values())), 0, time.monotonic()

@@ -12,7 +12,6 @@ from ..inspection.listing import read_listing
 from ..inspection.proposal import propose
 from ..inspection.synthetic import synthetic_listing
 from ..mechanisms import example
-from ..risk.consequences import EVENT_TREE
 from ..risk.network import Segment, SegmentCase, fitted_to
 from ..risk.threat_curves import this_year
 from ..store import Database, Transaction, comparisons, consequences, inspections, network, settings
@@ -69,7 +68,7 @@ def add_demo(tx: Transaction) -> None:
             )
         for segment in chain:
             if segment.name in entry.get("event_trees", ()):
-                tree = EVENT_TREE.usual(segment.fluid, segment.location_class)
+                tree = segment.usual_tree()
                 consequences.save_event_tree(tx, [segment.id or 0], tree, None)
         if "inspections" in entry:
             _add_runs(tx, line.id, distance, entry["pipe"]["wall"], **entry["inspections"])

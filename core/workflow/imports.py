@@ -1,5 +1,6 @@
 """Bringing a user's files into the store, whole or not at all."""
 
+import datetime
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -74,6 +75,8 @@ def segment_for_listing(
     start, end = features["distance_m"].min(), features["distance_m"].max()
     values = {name: value for name, value in given.items() if value is not None}
     assumed = {item.name: default_text(item) for item in SEGMENT_INPUTS if item.default is not None}
+    if values.get("fluid") != "oil":
+        del assumed["sensitive_area"]
     notes = [
         f"{segment_input(name).label} is not given, and is taken as {text}."
         for name, text in (assumed | {"year_built": str(year)}).items()
@@ -105,11 +108,13 @@ def store_listing(
     year: int,
     stretch_ends: bool = False,
     is_clean: bool = False,
+    inspected_on: datetime.date | None = None,
+    tool: str = "",
 ) -> Run:
     """With `stretch_ends`, the first and last segments grow to cover the listing."""
     _check_year(year)
     line = network.own_pipeline(tx, pipeline)
-    run = inspections.add_run(tx, line.id, name, year, listing, mapping, is_clean)
+    run = inspections.add_run(tx, line.id, name, year, listing, mapping, is_clean, inspected_on, tool)
     if stretch_ends:
         first = network.segments(tx, line.id)[0]
         if run.start_m < first.start_m:

@@ -8,15 +8,13 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Array
-from ..cases import Case
 from ..errors import InputError
-from ..risk.consequences import expected_costs
-from ..risk.criteria import annual_target
-from ..risk.network import Pipeline, Segment
+from ..risk.network import Pipeline
 from ..risk.placement import Stretch
 from ..risk.planning.digs import Survey, SurveyInputs, plan_years, survey
 from ..risk.planning.repair_plan import USUAL_YEARS_AHEAD, RepairPlan, Setting, plan_segment
 from ..risk.planning.repair_rules import rule_set_for
+from ..risk.targets import Targets, targets_for
 from ..risk.threat_curves import SegmentInputs, ThreatCurve, hazard_of, this_year, threat_curves
 from ..risk.trees import LiveTree, Parts, StoredTree
 from ..store import Transaction, consequences, inspections, network, planning, results, settings, trees
@@ -37,6 +35,7 @@ class SegmentData:
     target: float
     costs: tuple[float, float]
     tree: StoredTree | None
+    targets: Targets | None = None
 
     @property
     def key(self) -> Hashable:
@@ -44,10 +43,17 @@ class SegmentData:
         inputs, given = self.inputs, self.inputs.given
         cases = [(saved.on(given.segment), saved.per_km, saved.start_year) for saved in given.cases]
         parts = [
-            (part.run, part.stretch, inputs.discovered.get(part.run.id), _digest(part.features))
+            (
+                part.run,
+                part.stretch,
+                inputs.discovered.get(part.run.id),
+                _digest(part.features),
+                part.settings,
+                part.model and part.model.key,
+            )
             for part in given.inspected
         ]
-        plain = given.segment, given.assessment, inputs.rule_set, inputs.settings, self.target, self.costs
+        plain = given.segment, given.assessment, inputs.rule_set, inputs.settings, self.targets, self.costs
         return *plain, *cases, *parts, repr(self.tree), this_year()
 
 
@@ -83,31 +89,26 @@ def repair_plan(
 
 
 def segment_data(
-    tx: Transaction, pipeline_id: int, segment_ids: Sequence[int], rule_set: str | None = None
+    tx: Transaction,
+    pipeline_id: int,
+    segment_ids: Sequence[int],
+    rule_set: str | None = None,
+    trying: int | None = None,
 ) -> list[SegmentData]:
     known, chosen = planning.rule_sets(tx), rule_set or planning.chosen_rule_set(tx, pipeline_id)
     criteria, event_trees = settings.criteria(tx), consequences.event_trees(tx)
-    fault_trees = trees.segment_trees(tx)
+    fault_trees, kind = trees.segment_trees(tx), network.pipeline(tx, pipeline_id).targets
     stale = results.stale_segments(tx).get(pipeline_id, {})
     dig_settings, discovered, found = planning.dig_settings(tx), planning.discoveries(tx), []
-    for given in segment_inputs(tx, pipeline_id, segment_ids):
+    for given in segment_inputs(tx, pipeline_id, segment_ids, trying):
         segment = given.segment
         assert segment.id is not None
         rules = rule_set_for(known, chosen, segment.fluid)
         stored = [] if segment.id in stale or not given.cases else results.threat_curves(tx, segment.id)
         inputs = SurveyInputs(given, rules, dig_settings, discovered)
-        target = annual_target(criteria, segment.safety_class)
-        costs = _costs(segment, event_trees.get(segment.id))
-        found.append(SegmentData(inputs, stored, target, costs, fault_trees.get(segment.id)))
+        targets, costs = targets_for(criteria, kind, segment), segment.costs(event_trees.get(segment.id))
+        found.append(SegmentData(inputs, stored, targets.total, costs, fault_trees.get(segment.id), targets))
     return found
-
-
-def _costs(segment: Segment, tree: Case | None) -> tuple[float, float]:
-    if tree is None:
-        return segment.consequence, segment.consequence
-    leak, rupture = expected_costs(tree, segment.diameter, segment.maop, segment.fluid)
-    share = tree["rupture_share"]
-    return (leak, rupture) if share is None else (leak + share * (rupture - leak),) * 2
 
 
 def surveyed(data: SegmentData) -> Surveyed | None:
@@ -135,11 +136,21 @@ def surveyed(data: SegmentData) -> Surveyed | None:
     for run in (part.run for part in given.inspected):
         warnings += [note for note in run.notes if note.startswith("Warning")]
         if run.id not in inputs.discovered and found.digs["within_days"].notna().any():
+            day = inputs.discovery(run)
             warnings.append(
                 f"No day of discovery is given for the {run.year} inspection, so the rules' periods count from "
-                f"1 January {run.year}."
+                f"{day.day} {day:%B %Y}."
             )
-    setting = Setting(inputs.rule_set, data.target, data.costs, hazard, any(curve.failed for curve in others))
+    failures = np.array(
+        [(curve.failures, curve.failures * np.nan_to_num(1 - curve.rupture_share)) for curve in others]
+    )
+    total, leaks = failures.sum(axis=0)[:, np.isin(given.years, plan_years())]
+    # What a fault tree adds is not known to be a leak.
+    ruptures = np.maximum(hazard - leaks * np.minimum(hazard / np.maximum(total, 1e-300), 1), 0)
+    is_partial = any(curve.failed for curve in others)
+    setting = Setting(
+        inputs.rule_set, data.target, data.costs, hazard, is_partial, data.targets, ruptures, inputs.settings
+    )
     return Surveyed(found, setting, tuple(warnings))
 
 

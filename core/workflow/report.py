@@ -9,10 +9,10 @@ from ..errors import InputError
 from ..inspection.assessment.metal_loss import assess_features
 from ..reporting.reports.pipelines import FEATURE_YEARS, Findings
 from ..risk.matrix import Measure, NetworkRisk
-from ..risk.network import Pipeline, Run, Segment
+from ..risk.network import Run, Segment
 from ..risk.placement import Stretch, latest_cover, on_segments, reaches
 from ..risk.threat_curves import YEARS_AHEAD, this_year
-from ..store import Database, inspections, network, planning, results, settings
+from ..store import Database, forecasts, inspections, network, planning, results, settings
 from .repair_plan import NothingToPlanError, assemble, segment_data, surveyed
 
 
@@ -38,7 +38,7 @@ def findings(
         ids = [segment.id or 0 for segment in chosen]
         reach = (-np.inf, np.inf) if segment_id is None else reaches(chain)[chain.index(chosen[0])]
         cover = latest_cover(inspections.runs(tx, line.id), reach)
-        listed = {run: inspections.features(tx, run.id) for run in dict(cover)}
+        listed = [(forecasts.forecast(tx, run.id), inspections.features(tx, run.id)) for run in dict(cover)]
         every, criteria = results.network_curves(tx), settings.criteria(tx)
         curves = {key: results.threat_curves(tx, key) for key in ids}
         cases, dig_settings = network.cases(tx, ids), planning.dig_settings(tx)
@@ -48,19 +48,19 @@ def findings(
     except NothingToPlanError:
         plan = None
     risk = NetworkRisk(every.where(every.segments["id"].isin(ids).to_numpy()), criteria, measure)
-    inspected = [(run, _assessed(line, chain, run, rows, cover)) for run, rows in listed.items()]
+    inspected = [(believed.run, _assessed(chain, believed, rows, cover)) for believed, rows in listed]
     return Findings(
         line, chosen, segment_id is None, year, risk, curves, cases, inspected, plan, dig_settings
     )
 
 
 def _assessed(
-    line: Pipeline,
     chain: Sequence[Segment],
-    run: Run,
+    believed: forecasts.Forecast,
     rows: pd.DataFrame,
     cover: Sequence[tuple[Run, Stretch]],
 ) -> pd.DataFrame:
+    run = believed.run
     inside = np.any([rows["distance_m"].between(*part, "left") for own, part in cover if own == run], axis=0)
-    own = rows[rows["counted"] & inside].reset_index(drop=True)
-    return assess_features(on_segments(own, chain), line.assessment, FEATURE_YEARS)
+    own = on_segments(believed.described(rows[rows["counted"] & inside].reset_index(drop=True)), chain, run)
+    return assess_features(own, believed.settings, FEATURE_YEARS, believed.model)

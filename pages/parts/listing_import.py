@@ -14,6 +14,7 @@ from core.inspection.assessment.metal_loss import metal_loss
 from core.inspection.listing import Listing
 from core.inspection.mapping import FIELDS, KIND_CHOICES, Mapping
 from core.inspection.proposal import Proposal, propose, review
+from core.inspection.run_dates import run_details
 from core.inspection.runs import counts_years, year_in
 from core.inspection.sheets import listing_sheets, whole_listing
 from core.inspection.synthetic import synthetic_listing
@@ -274,11 +275,19 @@ def _finish(
         with st.spinner("Importing"), stored.database().write() as tx:
             added = [
                 imports.store_listing(
-                    tx, line.id, listing, each, imports.run_name(workbook, each), year, stretch, is_clean
+                    tx,
+                    line.id,
+                    listing,
+                    each,
+                    imports.run_name(workbook, each),
+                    year,
+                    stretch,
+                    is_clean,
+                    *run_details(workbook, each, year),
                 )
                 for listing, (each, year) in zip(listings, runs, strict=True)
             ]
-        address.choose("run", max(added, key=lambda run: run.year).id)
+        address.choose("run", max(added, key=lambda run: run.time).id)
         layout.close_next("import")
         layout.done(
             " ".join(

@@ -1,5 +1,6 @@
 """Adding, importing and editing segments."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -48,19 +49,29 @@ def add_pipeline_form() -> None:
             title = _unit(segment_input(key)).title(label)
             typed[key] = column.text_input(title, placeholder=f"any unit, as in {hint}", key=f"new_{key}")
         chosen: dict[str, Any] = {}
-        for column, key in zip(st.columns(3), ("grade", "fluid", "safety_class"), strict=True):
+        for column, key in zip(
+            st.columns(4), ("grade", "fluid", "safety_class", "sensitive_area"), strict=True
+        ):
             item = segment_input(key)
             assert isinstance(item, Choice)
             options = list(item.options)
             chosen[key] = column.selectbox(
-                item.label, options, options.index(item.default or "X65"), item.options.__getitem__
+                item.label,
+                options,
+                options.index(item.default or "X65"),
+                item.options.__getitem__,
+                help=item.help or None,
             )
-        built, cost, parts = st.columns(3)
+        built, location, cost, parts = st.columns(4)
+        chosen["location_class"] = location.number_input(
+            "Location class", 1, 4, 1, help="1 is open country, and 4 a city."
+        )
         chosen["year_built"] = built.number_input("Year built", 1880, 2100, this_year() - 25)
         consequence = segment_input("consequence")
         chosen["consequence"] = cost.number_input(
-            "Cost of a failure :orange-badge[assumed]",
-            value=consequence.default,
+            "Cost of a failure",
+            value=None,
+            placeholder="from the incident record",
             step=1e6,
             format="%.0f",
             help=consequence.help,
@@ -116,6 +127,8 @@ def segment_table(segments: list[Segment]) -> pd.DataFrame:
         values = [getattr(segment, item.name) for segment in segments]
         scaled = isinstance(item, Number) and not item.integer
         table[_title(item)] = [float(f"{_unit(item).show(v):.10g}") for v in values] if scaled else values
+    cost = _title(segment_input("consequence"))
+    table[cost] = table[cost].astype(float).where([segment.usual_cost is None for segment in segments])
     return table.assign(**{"Correlated group": [segment.group for segment in segments]})
 
 
@@ -125,6 +138,8 @@ def _fields(cells: dict[str, Any]) -> dict[str, Any]:
     for title, cell in cells.items():
         if title in ("Segment", "Correlated group"):
             fields["name" if title == "Segment" else "group"] = cell or ""
+        elif title in items and cell is None and items[title].name == "consequence":
+            fields["consequence"] = math.nan
         elif title in items and cell is None:
             raise InputError(f"{items[title].label} is missing.")
         elif isinstance(item := items.get(title), Number):

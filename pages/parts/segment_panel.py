@@ -9,11 +9,12 @@ from core.reporting.girth_welds.criterion import installation_text
 from core.reporting.wording import counted, money, probability
 from core.risk.installation import installation_risk
 from core.risk.matrix import NOT_ASSESSED, NetworkRisk
-from core.risk.threat_curves import ThreatCurve
+from core.risk.threat_curves import ThreatCurve, this_year
 from core.store import network, results
 from core.units import PRESSURE, ROUTE, SIZE
 
 from . import layout, menu, stored
+from .inspections.why import TAB as WHY_TAB
 from .reports import report_menu
 
 FEATURE_YEARS = 10
@@ -27,7 +28,7 @@ def show_segment(risk: NetworkRisk, row: pd.Series, year: int) -> None:
     layout.caption(
         f"{route.text(row['start_m'])} to {route.text(row['end_m'])} · {size.text(row['diameter'])} × "
         f"{size.text(row['wall'])} {row['grade']} · MAOP {PRESSURE.unit(system).text(row['maop'])} · "
-        f"built {row['year_built']} · a failure costs {money(row['consequence'], currency)}"
+        f"built {row['year_built']} · a failure costs {money(row['consequence'], currency)} on average"
     )
     if row["stale"]:
         layout.warnings(
@@ -76,6 +77,7 @@ def show_segment(risk: NetworkRisk, row: pd.Series, year: int) -> None:
             )
         with st.container(horizontal=True):
             menu.link("inspections", "Open the inspection", pipeline=row["pipeline_id"], run=run_id)
+            menu.link("inspections", WHY_TAB, pipeline=row["pipeline_id"], inspection_tab=WHY_TAB)
             menu.link("repair-plan", "Plan the repairs", pipeline=row["pipeline_id"], segment=row["id"])
 
 
@@ -88,3 +90,13 @@ def _threats(risk: NetworkRisk, row: pd.Series, curves: dict[str, ThreatCurve], 
             f"Together: {probability(row['pf'])} if the threats are independent, "
             f"and no less than {probability(row['pf_if_correlated'])} if they are fully correlated."
         )
+    if row["status"] != NOT_ASSESSED:
+        layout.short_table(risk_figures.ways_table(risk, row, year, layout.system()), "leaks-and-ruptures")
+        targets = f" Targets: {row['target_source']}." * bool(pd.notna(row["rupture_target"]))
+        layout.caption(risk_figures.pricing_note(risk, row) + targets)
+        if year > this_year() and risk.has_probably_failed(int(row.name), year):
+            layout.warnings(
+                [
+                    f"With no repair it has probably failed before {year}. A feature that has failed is not counted again."
+                ]
+            )

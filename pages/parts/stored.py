@@ -8,15 +8,19 @@ import pandas as pd
 import streamlit as st
 
 from core.access import Visitor
+from core.cases import Case
+from core.inspection.assessment.line_model import LineModel
 from core.inspection.assessment.metal_loss import assess_features, with_probabilities
+from core.inspection.assessment.survival import survival_warning
 from core.inspection.interaction import Clustered, clustered
 from core.reporting.feature_tables import worst_first
 from core.risk.matrix import Measure, NetworkRisk
 from core.risk.network import Pipeline
 from core.risk.placement import Stretch, on_segments
 from core.risk.threat_curves import this_year
-from core.store import Database, default_path, inspections, network, results, settings
+from core.store import Database, default_path, forecasts, inspections, network, results, settings
 from core.workflow.assess import assess
+from core.workflow.compare import bring_up_to_date
 from core.workflow.demo import offer_demo
 
 from . import address, layout, menu
@@ -114,23 +118,51 @@ def risk(pipeline_ids: tuple[int, ...], measure: Measure | None = None) -> Netwo
     return _risk(state(), pipeline_ids, measure.cumulative, measure.per_km)
 
 
-def clustered_features(run_id: int) -> Clustered:
-    def make() -> Clustered:
+@st.cache_resource(max_entries=2, show_spinner="Comparing the runs that the failure curves rest on")
+def _caught_up(state: str) -> None:
+    with _SOLVING:
+        bring_up_to_date(_open(str(default_path())))
+
+
+def catch_up() -> None:
+    """Before a page forecasts from stored runs. As with curves, the server does it whoever is looking."""
+    _caught_up(state())
+    forget_state()
+
+
+def _forecast(run_id: int) -> tuple[Clustered, Case, LineModel]:
+    def make() -> tuple[Clustered, Case, LineModel]:
         with database().read() as tx:
-            line = network.pipeline(tx, inspections.run(tx, run_id).pipeline_id)
-            listed, chain = inspections.features(tx, run_id), network.segments(tx, line.id)
-        return clustered(on_segments(listed[listed["counted"]], chain), line.assessment)
+            believed = forecasts.forecast(tx, run_id)
+            listed, chain = inspections.features(tx, run_id), network.segments(tx, believed.run.pipeline_id)
+        placed = on_segments(believed.described(listed[listed["counted"]]), chain, believed.run)
+        return clustered(placed, believed.settings), believed.settings, believed.model
 
     return LARGE.get(("clustered", state(), run_id), make)
 
 
+def clustered_features(run_id: int) -> Clustered:
+    return _forecast(run_id)[0]
+
+
 def assessed_features(run_id: int, years: int) -> pd.DataFrame:
     def make() -> pd.DataFrame:
-        line = read(network.pipeline, read(inspections.run, run_id).pipeline_id)
-        return with_probabilities(clustered_features(run_id), line.assessment, years)
+        found, own, model = _forecast(run_id)
+        return with_probabilities(found, own, years, model)
 
     with st.spinner("Assessing the features"):
         return LARGE.get(("assessed", state(), run_id, years), make)
+
+
+def forecast_warnings(run_id: int, features: pd.DataFrame) -> list[str]:
+    """For the run's `assessed_features`."""
+
+    def make() -> list[str]:
+        _, own, model = _forecast(run_id)
+        at_once = (features["pf_unconditioned"] * ~features["repaired"]).to_numpy()
+        return [*survival_warning(features, at_once, own, model), *model.notes]
+
+    return LARGE.get(("doubts", state(), run_id), make)
 
 
 def worst_features(
@@ -140,12 +172,10 @@ def worst_features(
 
     def make() -> tuple[pd.DataFrame, int, int]:
         with database().read() as tx:
-            segment, listed = (
-                network.segment(tx, segment_id),
-                inspections.features_at_risk(tx, run_id, stretch),
-            )
-            line = network.pipeline(tx, segment.pipeline_id or 0)
-        own = assess_features(on_segments(listed[~listed["repaired"]], [segment]), line.assessment, years)
+            segment, believed = network.segment(tx, segment_id), forecasts.forecast(tx, run_id)
+            listed = believed.inspected(tx, stretch).features
+        placed = on_segments(listed[~listed["repaired"]], [segment], believed.run)
+        own = assess_features(placed, believed.settings, years, believed.model)
         return worst_first(own, 5), len(own), int((own["erf"] > 1).sum())
 
     return LARGE.get(("worst", state(), segment_id, run_id, stretch, years), make)

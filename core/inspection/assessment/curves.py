@@ -54,6 +54,12 @@ def nominal_pipe(features: pd.DataFrame) -> Pipe:
     return Pipe(features["diameter_mm"].to_numpy(), features["wall_mm"].to_numpy(), smys, typical_smts(smys))
 
 
+def bursts_run(features: pd.DataFrame, settings: Case) -> Array:
+    """Whether each is long enough for a burst to be a rupture. A shorter one only leaks."""
+    holds = rupture_pressure(nominal_pipe(features), features["length_mm"].to_numpy())
+    return np.asarray(settings.mean("pressure_ratio") * features["maop_mpa"].to_numpy() > holds)
+
+
 def is_recoated(features: pd.DataFrame) -> Array:
     """A recoat does nothing for the inside of the pipe. Where the side is not known, it may be that."""
     if "recoated" not in features or "side" not in features:
@@ -63,7 +69,9 @@ def is_recoated(features: pd.DataFrame) -> Array:
 
 def rate_factors(features: pd.DataFrame, settings: Case) -> Array:
     """What multiplies the depth rate of each feature: 0 if it does not grow, and less than 1 under a recoat."""
-    grows = (features["kind"] == "corrosion").to_numpy() & (settings.distribution("depth_rate").quantile(1 - 1e-15) > 0)
+    grows = (features["kind"] == "corrosion").to_numpy() & (
+        settings.distribution("depth_rate").quantile(1 - 1e-15) > 0
+    )
     slowed = np.where(is_recoated(features), settings["recoat_rate"], 1.0)
     return np.where(grows, slowed * features.get("rate_factor", 1.0), 0.0)
 
@@ -103,23 +111,31 @@ def failure_curves(features: pd.DataFrame, settings: Case, ages: Array, model: L
     for name, values in laddered.items():
         below, shares[name] = locate(values, _LADDERS[name])
         classes[name] = np.where((values == 0) & (name == "rate_factor"), -1, below)
-    lengths, read = features["length_mm"].to_numpy(), features[[n for n in (*BLANK_COHORT, "depth_pct") if n in features]]
-    runs = settings.mean("pressure_ratio") * classes["maop_mpa"].to_numpy() > rupture_pressure(
-        nominal_pipe(features), lengths
+    lengths, read = (
+        features["length_mm"].to_numpy(),
+        features[[n for n in (*BLANK_COHORT, "depth_pct") if n in features]],
     )
+    runs = bursts_run(features, settings)
 
     for key, members in classes.groupby(list(classes), sort=True).indices.items():
         for places, cohort, cohorts in in_batches(*cohorts_of(read.iloc[members])):
             rows, corners = members[places], []
             for steps in product((0, 1), repeat=len(laddered)):
-                value, weight = dict(zip(classes, map(float, key), strict=True)), np.ones(len(rows), np.float32)
+                value, weight = (
+                    dict(zip(classes, map(float, key), strict=True)),
+                    np.ones(len(rows), np.float32),
+                )
                 for name, step in zip(laddered, steps, strict=True):
                     value[name] = float(_LADDERS[name][int(value[name]) + step]) if value[name] >= 0 else 0.0
                     weight *= shares[name][rows] if step else 1 - shares[name][rows]
-                corners.append((_Weighed(settings, model, value, ages, cohorts, cohort, lengths[rows]), weight))
+                corners.append(
+                    (_Weighed(settings, model, value, ages, cohorts, cohort, lengths[rows]), weight)
+                )
             for start in range(0, len(rows), _FEATURES_AT_ONCE):
                 chunk = slice(start, start + _FEATURES_AT_ONCE)
-                found = np.exp(sum(weight[chunk, None] * table.look_up(chunk) for table, weight in corners), dtype=float)
+                found = np.exp(
+                    sum(weight[chunk, None] * table.look_up(chunk) for table, weight in corners), dtype=float
+                )
                 through, bursts = (part * (ages > 0) for part in np.split(found[:, 1:], 2, axis=1))
                 ruptures, first = bursts * runs[rows[chunk], None], corners[0][0]
                 leaks, own = through + (bursts - ruptures), cohort[chunk]
@@ -147,14 +163,20 @@ class _Weighed:
             posterior, rates = posterior.sum(axis=1), rates[:1]
         posterior = posterior.reshape(len(cohorts), len(rates) * len(DEPTHS))
         survived = max(value["age_years"], 1.0) if knows_age else USUAL_YEARS_SURVIVED
-        course = Course(tuple(rates), tuple(ages), survived, model.pace, model.rate_spread, settings["depth_bias"])
+        course = Course(
+            tuple(rates), tuple(ages), survived, model.pace, model.rate_spread, settings["depth_bias"]
+        )
 
         grid = table_lengths(settings, pipe)
         below, along = locate(np.log(np.maximum(lengths, grid[0])), np.log(grid))
         needed = np.zeros((len(grid), len(cohorts)), bool)
         needed[below, cohort] = needed[below + 1, cohort] = True
         place = np.cumsum(needed).reshape(needed.shape) - 1
-        self.shorter, self.longer, self.along = place[below, cohort], place[below + 1, cohort], along.astype(np.float32)
+        self.shorter, self.longer, self.along = (
+            place[below, cohort],
+            place[below + 1, cohort],
+            along.astype(np.float32),
+        )
         sums = np.vstack([
             posterior[needed[length]] @ failure_table(settings, pipe, value["length_tolerance_mm"], course, int(length))
             for length in np.flatnonzero(needed.any(axis=1))
@@ -167,4 +189,6 @@ class _Weighed:
 
     def look_up(self, chunk: slice) -> Array:
         along = self.along[chunk, None]
-        return np.asarray((1 - along) * self.logs[self.shorter[chunk]] + along * self.logs[self.longer[chunk]])
+        return np.asarray(
+            (1 - along) * self.logs[self.shorter[chunk]] + along * self.logs[self.longer[chunk]]
+        )

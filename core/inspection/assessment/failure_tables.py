@@ -87,8 +87,13 @@ def _failure_by_capacity(settings: Case, smys: float) -> tuple[Array, Array]:
     error, pressure = capacity_error(settings), settings.distribution("pressure_ratio")
     # Each model is proportional to one strength, so one normal variable can drive both.
     (u, strength_weights), smts = normal_nodes(7.5, 21), float(typical_smts(smys))
-    ratios = (np.maximum(settings.distribution(n).from_normal(u), 1e-6) for n in ("yield_ratio", "tensile_ratio"))
-    actual, nominal = Pipe(600.0, 10.0, smys * next(ratios), smts * next(ratios)), Pipe(600.0, 10.0, smys, smts)
+    ratios = (
+        np.maximum(settings.distribution(n).from_normal(u), 1e-6) for n in ("yield_ratio", "tensile_ratio")
+    )
+    actual, nominal = (
+        Pipe(600.0, 10.0, smys * next(ratios), smts * next(ratios)),
+        Pipe(600.0, 10.0, smys, smts),
+    )
     strength = model.burst(actual, 0.0, 0.0, smys=smys) / model.burst(nominal, 0.0, 0.0, smys=smys)
 
     log_capacity, odds = np.linspace(-3.0, 4.0, 351), []
@@ -97,7 +102,9 @@ def _failure_by_capacity(settings: Case, smys: float) -> tuple[Array, Array]:
         # The wider of the two is integrated exactly, which smooths the sum over the other's nodes.
         if error.sd / error.mean >= pressure.sd / pressure.mean:
             u, weights = normal_nodes(8.0, 25)
-            z = error.to_normal(pressure.from_normal(special.ndtri_exp(special.log_ndtr(u) / draws)) / capacity)
+            z = error.to_normal(
+                pressure.from_normal(special.ndtri_exp(special.log_ndtr(u) / draws)) / capacity
+            )
             fails, holds = special.ndtr(z), special.ndtr(-z)
         else:
             values, weights = _values(error, 8.0, 33)
@@ -113,7 +120,9 @@ def _capacities(settings: Case, pipe: PipeClass, depths: Array, lengths: Array) 
     model, smts = BURST_MODELS[settings["burst_model"]], float(typical_smts(pipe.smys))
     shaped, found = goes_by_shape(settings), []
     u, wall_weights = _gauss(3 if shaped else 9)
-    ratios = np.clip(settings.distribution("wall_ratio").from_normal(u), 0.01, 0.49 * pipe.diameter / pipe.wall)
+    ratios = np.clip(
+        settings.distribution("wall_ratio").from_normal(u), 0.01, 0.49 * pipe.diameter / pipe.wall
+    )
     if not shaped:
         others, weights = _gauss(7 if model.has_own_scatter else 1)
     elif settings["flat_bottomed"]:
@@ -125,7 +134,9 @@ def _capacities(settings: Case, pipe: PipeClass, depths: Array, lengths: Array) 
         steel = Pipe(pipe.diameter, ratio * pipe.wall, pipe.smys, smts)
         for other, weight in zip(others, weights, strict=True):
             arguments = steel, depths[:, None], lengths, other
-            found.append((wall_weight * weight, by_shape(*arguments) if shaped else model.burst(*arguments, pipe.smys)))
+            found.append(
+                (wall_weight * weight, by_shape(*arguments) if shaped else model.burst(*arguments, pipe.smys))
+            )
     return found
 
 
@@ -152,14 +163,18 @@ def _burst_hazard(settings: Case, pipe: PipeClass, length_tolerance: float) -> A
     % of wall that a feature was shallower."""
     grid, reported = length_grid(settings, pipe.diameter, pipe.wall), table_lengths(settings, pipe)
     u, weights = normal_nodes(6.0, 193)
-    below, share = locate(settings["length_bias"] * reported[:, None] + length_tolerance / TOLERANCE_IN_SD * u, grid)
+    below, share = locate(
+        settings["length_bias"] * reported[:, None] + length_tolerance / TOLERANCE_IN_SD * u, grid
+    )
     true_length, columns = np.zeros((len(grid), len(reported))), np.arange(len(reported))[:, None]
     np.add.at(true_length, (below, columns), weights * (1 - share))
     np.add.at(true_length, (below + 1, columns), weights * share)
     fails, holds = (part @ true_length for part in _bursting(settings, pipe))
     hazard = np.where(fails < 0.5, -np.log1p(-np.minimum(fails, 0.5)), -np.log(holds + _SMALLEST))
     logs = np.log(hazard.clip(1e-30, 60.0))
-    terms = np.linalg.solve(np.vander(np.log(_DRAWS), increasing=True), logs.reshape(3, -1)).reshape(logs.shape)
+    terms = np.linalg.solve(np.vander(np.log(_DRAWS), increasing=True), logs.reshape(3, -1)).reshape(
+        logs.shape
+    )
     by_draws = np.maximum(logs[1] - logs[0], 1e-9) / np.log(_DRAWS[1])
     fall = np.gradient((logs[0] + logs[1]) / 2, axis=0) / by_draws
     return np.ascontiguousarray(np.vstack([terms, fall.clip(0, 1e3)[None]]).transpose(2, 0, 1), np.float32)
@@ -182,7 +197,9 @@ def _grown(settings: Case, course: Course) -> tuple[Array, ...]:
 
 
 @lru_cache(maxsize=320)
-def failure_table(settings: Case, pipe: PipeClass, length_tolerance: float, course: Course, length: int) -> Array:
+def failure_table(
+    settings: Case, pipe: PipeClass, length_tolerance: float, course: Course, length: int
+) -> Array:
     """For one of `table_lengths`, with a row for each rate and depth. The columns are probabilities: of failing under
     one year's pressure on the day of the run; of being whole on that day; then, for each age, of having been whole and
     gone through the wall since; and last the same for bursting."""

@@ -17,9 +17,6 @@ from .tools import IN_THE_DITCH, NOT_LISTED, Tool, unlisted_so_far
 
 TOOL_BIAS_SD, TOOL_GAIN_SD = 2.5, 0.02
 """Assumed: how far one tool's mean error lies from 0, in % of wall and as a share of the depth."""
-_STRAYS_UP_TO = 55.0
-"""The latest tool is not taken to list a feature deeper than this as some shallow one. If it were, every shallow
-reading would carry a risk that comes from nothing but the population's wide tail."""
 FEWEST_DIGS = 5
 UNSETTLED = "The fit of the line's depths did not settle, so its forecast is rougher than its interval says."
 _TAIL_FEATURES, _WIDEST_TAIL = 1.0, 0.02
@@ -62,7 +59,9 @@ class Sample:
         band = (np.nan_to_num(readings[:, :runs]).max(axis=1, initial=0) // _BAND).astype(np.intp)
         sizes = np.bincount(band, minlength=1)
         quotas = np.arange(1, most + 1)
-        quota = quotas[max(np.searchsorted(np.minimum(sizes, quotas[:, None]).sum(axis=1), most, "right") - 1, 0)]
+        quota = quotas[
+            max(np.searchsorted(np.minimum(sizes, quotas[:, None]).sum(axis=1), most, "right") - 1, 0)
+        ]
         shares = np.minimum(quota / np.maximum(sizes, 1), 1.0) if not listed_in_all else np.ones(len(sizes))
         # Multiples of the golden ratio spread the sample evenly along the line, the same way every time.
         kept = (np.arange(len(band)) * 0.6180339887498949 % 1 < shares[band]) | ~np.isnan(readings[:, -1])
@@ -161,7 +160,12 @@ class Fit:
     """`stated` are the tools as they are thought to be. With one run and no digs, nothing can correct them."""
 
     def __init__(
-        self, sample: Sample, paths: Paths, stated: Sequence[Tool], usual_rate: float = 1.0, steady: Sequence[Steady] = ()
+        self,
+        sample: Sample,
+        paths: Paths,
+        stated: Sequence[Tool],
+        usual_rate: float = 1.0,
+        steady: Sequence[Steady] = (),
     ) -> None:
         self.sample, self.paths, self.stated, self.steady = sample, paths, stated, steady
         self.usual_rate, self.expected = usual_rate, paths.expected(usual_rate)
@@ -178,14 +182,17 @@ class Fit:
         if self.own:
             scale = np.exp(0.6 * own[2])
             tool = replace(tool, bias=TOOL_BIAS_SD * own[0], gain=np.exp(TOOL_GAIN_SD * own[1]))
-            tool = replace(tool, scatter=float(np.hypot(tool.scatter * scale, 0.7)), ceiling=tool.ceiling * scale)
+            tool = replace(
+                tool, scatter=float(np.hypot(tool.scatter * scale, 0.7)), ceiling=tool.ceiling * scale
+            )
         if self.runs == 1:
             return tool
+        # If the latest tool's strays could be shallow, every shallow reading would carry the risk of a deep one.
         relative, wild, stray, *_ = x[self.size - len(_SHARED) : self.size]
         return replace(
             tool, ceiling=100.0, relative=0.5 * special.expit(relative - 1),
             wild=0.3 * special.expit(wild - 2.5), stray=0.5 * special.expit(stray - 2.5),
-            strays_up_to=_STRAYS_UP_TO if run == self.runs - 1 else tool.strays_up_to,
+            strays_overcall=run == self.runs - 1,
             finds=special.expit(2.2 + 1.5 * own[3]), half_found_at=0.7 * tool.threshold + 8 * own[4],
             detection_width=1 + 4 * np.exp(0.8 * own[5]),
         )  # fmt: skip
@@ -201,7 +208,11 @@ class Fit:
     def _doubts(self, x: Array) -> Array:
         """Terms whose squares add up to −2 ln of the prior of the tools' parameters."""
         own = x[: self.own * self.runs].reshape(self.runs, self.own)
-        terms = [_heavy_tailed(own[:, :2]).ravel(), own[:, 3:].ravel(), _heavy_tailed(x[own.size : self.size])]
+        terms = [
+            _heavy_tailed(own[:, :2]).ravel(),
+            own[:, 3:].ravel(),
+            _heavy_tailed(x[own.size : self.size]),
+        ]
         if self.own:
             terms += [own[:, 2].mean(keepdims=True), 2 * (own[:, 2] - own[:, 2].mean())]
         if self.own and not self.has_digs:
@@ -214,7 +225,9 @@ class Fit:
             # Growth that only a falling bias makes room for needs more than a slightly better fit.
             terms.append(np.array([3 * min(bias - min(self._most_trend, 0), 0) * (not self.steady)]))
         for later, depth, value, sd in self.steady:
-            terms.append(np.array([(_reads_deeper(self.tool(x, later - 1), self.tool(x, later), depth) - value) / sd]))
+            terms.append(
+                np.array([(_reads_deeper(self.tool(x, later - 1), self.tool(x, later), depth) - value) / sd])
+            )
         return np.concatenate(terms)
 
     def log_chances(self, tools: Sequence[Tool], exponent: float, sample: Sample) -> tuple[Array, Array]:
@@ -241,7 +254,9 @@ class Fit:
             for index, other in enumerate(self.tool(each, run) for each in nudged):
                 if other != tool:
                     change = (other.log_chance(PAST_DEPTHS, distinct) - base) / _STEP
-                    scores[:, index] += np.einsum("dh,dh->h", at_runs[run], change.astype(np.float32)[:, which])
+                    scores[:, index] += np.einsum(
+                        "dh,dh->h", at_runs[run], change.astype(np.float32)[:, which]
+                    )
         if self.runs > 2:
             moved = (self.paths.to_runs(exponent + 0.01) - to_runs).T @ posterior
             slope = (self.exponent(nudged[-1]) - exponent) / _STEP / 0.01
@@ -252,7 +267,9 @@ class Fit:
             chain[size - 2, -1] = (special.logit(self.blind(nudged[-2])) - special.logit(blind)) / _STEP
         gradient, curvature = chain @ gradient, chain @ curvature @ chain.T
         doubts = self._doubts(x)
-        jacobian = np.array([(self._doubts(each) - doubts) / _STEP for each in nudged]).reshape(size, len(doubts))
+        jacobian = np.array([(self._doubts(each) - doubts) / _STEP for each in nudged]).reshape(
+            size, len(doubts)
+        )
         gradient -= np.append(jacobian @ doubts, x[size:])
         curvature[:size, :size] += jacobian @ jacobian.T
         curvature[size:, size:] += np.eye(len(x) - size)
@@ -265,7 +282,10 @@ class Fit:
         puts down to the tools all that it can, the truth may be none of it, and too low is the worse error. So a third
         is taken. A latest tool that falls clearly short of where the earlier ones point is taken to read shallow.
         """
-        trend, tools = float(self._trend @ x[: self.own * self.runs : self.own]), [self.tool(x, k) for k in range(self.runs)]
+        trend, tools = (
+            float(self._trend @ x[: self.own * self.runs : self.own]),
+            [self.tool(x, k) for k in range(self.runs)],
+        )
         most = min(trend, trend / 3)
         if self.runs > 2:
             errors = [_reads_deeper(tools[-1], tool, _COMPARED_AT) for tool in tools[:-1]]
@@ -279,7 +299,9 @@ class Fit:
             self._most_trend = most
             x, curvature, settled = _maximise(self._judge, x)
         tools = tuple(self.tool(x, run) for run in range(self.runs))
-        return Fitted(tools, self.exponent(x), self.blind(x), x[self.size :], np.linalg.inv(curvature), settled)
+        return Fitted(
+            tools, self.exponent(x), self.blind(x), x[self.size :], np.linalg.inv(curvature), settled
+        )
 
     def difference(self, line: Fitted, later: int, depth: float) -> tuple[float, float]:
         """How much deeper a run reads this depth than the one before it, with the standard deviation of that."""
@@ -314,5 +336,7 @@ class Fit:
                 found[index] = self._group(line, readings[group == index])
         found[FROM_MILL] = paths.from_mill()
         tail = np.minimum(_TAIL_FEATURES / np.maximum(sizes, 1), _WIDEST_TAIL)[:, None]
-        wide = np.vstack([np.tile(paths.wide_tail(self.usual_rate), (FROM_MILL, 1)), paths.from_mill(any_depth=True)])
+        wide = np.vstack(
+            [np.tile(paths.wide_tail(self.usual_rate), (FROM_MILL, 1)), paths.from_mill(any_depth=True)]
+        )
         return np.asarray((1 - tail) * found + tail * wide)

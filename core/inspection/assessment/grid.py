@@ -37,7 +37,9 @@ class Pace:
         if self.exponent == 1:
             return np.asarray(since_run, float)
         exponent = np.where(np.less(since_run, 0), self.exponent, min(self.exponent, 1.0))
-        return np.asarray(self._power(since_run, exponent) * -self.span / self._power(-self.span, self.exponent))
+        return np.asarray(
+            self._power(since_run, exponent) * -self.span / self._power(-self.span, self.exponent)
+        )
 
 
 def locate(values: Array, grid: Array) -> tuple[Array, Array]:
@@ -49,7 +51,6 @@ def locate(values: Array, grid: Array) -> tuple[Array, Array]:
 
 def lognormal_rates(median: Values, spread: float) -> Array:
     """The probability of each of `RATES`, on the first axis. What is slower than the grid can tell is dormant."""
-
 
     edges = np.log((RATES[1:] + RATES[:-1]) / 2).reshape(-1, *np.ones(np.ndim(median), int))
     beyond = special.ndtr((np.log(median) - edges) / spread)

@@ -12,7 +12,8 @@ Features are weighed in cohorts, which share these columns:
 
 import json
 from abc import ABC, abstractmethod
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Hashable
+from dataclasses import asdict, dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -54,7 +55,9 @@ def pack(earlier: Array) -> Array:
     [[nan, -0.5, 37.0]]
     """
     codes = np.where(np.isnan(earlier), 0, np.where(earlier < 0, 1, 2 + np.round(earlier).clip(0, 100)))
-    return np.asarray(codes.astype(np.int64) @ (1 << _BITS * np.arange(earlier.shape[1], dtype=np.int64)[::-1]))
+    return np.asarray(
+        codes.astype(np.int64) @ (1 << _BITS * np.arange(earlier.shape[1], dtype=np.int64)[::-1])
+    )
 
 
 def unpack(history: Array, runs: int) -> Array:
@@ -90,6 +93,12 @@ class LineModel(ABC):
         """The features that start in a year, on the whole line."""
 
     @property
+    def key(self) -> Hashable:
+        """Equal for equal models."""
+        arrays = (getattr(self, item.name) for item in fields(self))
+        return tuple(hash(value.tobytes()) if isinstance(value, np.ndarray) else value for value in arrays)
+
+    @property
     def pace(self) -> Pace:
         return Pace()
 
@@ -100,7 +109,11 @@ class LineModel(ABC):
     def _tool(self, run: int) -> Tool:
         tool, factor = self.tools[run], self.sizing_factor
         scatter, ceiling = (max(factor * value, FINEST_SCATTER) for value in (tool.scatter, tool.ceiling))
-        return tool if factor == 1 else replace(tool, scatter=scatter, relative=factor * tool.relative, ceiling=ceiling)
+        return (
+            tool
+            if factor == 1
+            else replace(tool, scatter=scatter, relative=factor * tool.relative, ceiling=ceiling)
+        )
 
 
 def _normalised(logs: Array) -> Array:
@@ -151,7 +164,8 @@ class OneRun(LineModel):
 
     def posterior(self, cohorts: pd.DataFrame, settings: Case, wall: float) -> Array:
         group, reading, lag, field = (
-            cohorts[name].to_numpy() for name in ("population", "depth_pct", "missed_years", "field_depth_pct")
+            cohorts[name].to_numpy()
+            for name in ("population", "depth_pct", "missed_years", "field_depth_pct")
         )
         age = float(cohorts["age_years"].iloc[0])
         field = np.where(group == NEWBORN, 0.0, field)
@@ -171,7 +185,9 @@ class OneRun(LineModel):
         found = _normalised(logs)[:, None, :] * np.where(by_rate > 1e-14, by_rate, 0)
         rates = self.rates(settings, wall, not np.isnan(age))
         for cohort in np.flatnonzero((lag > 0) & ~dug & (group != FROM_MILL)):
-            then = np.interp(DEPTHS - rates[:, None] * lag[cohort], DEPTHS, logs[cohort] - np.log(DEPTH_WIDTHS), -700)
+            then = np.interp(
+                DEPTHS - rates[:, None] * lag[cohort], DEPTHS, logs[cohort] - np.log(DEPTH_WIDTHS), -700
+            )
             found[cohort] = _normalised((then + np.log(DEPTH_WIDTHS * by_rate + 1e-300))[None])[0]
         return np.asarray(found)
 
@@ -211,14 +227,18 @@ class Measured(LineModel):
         return RATE_STEP / 2
 
     def rates(self, settings: Case, wall: float, knows_age: bool) -> Array:
-        return np.asarray(RATES * settings["depth_bias"] * max(settings.mean("depth_rate"), 0) / self.mean_rate)
+        return np.asarray(
+            RATES * settings["depth_bias"] * max(settings.mean("depth_rate"), 0) / self.mean_rate
+        )
 
     def posterior(self, cohorts: pd.DataFrame, settings: Case, wall: float) -> Array:
         group, field = cohorts["population"].to_numpy(), cohorts["field_depth_pct"].to_numpy()
         latest = np.where(cohorts["missed_years"] > 0, NOT_LISTED, cohorts["depth_pct"])
         earlier = unpack(cohorts["history"].to_numpy(), len(self.lags) - 1)
         readings = np.column_stack([earlier, np.where(np.isnan(field), latest, np.nan)])
-        by_run = np.stack([self._tool(run).at_each(PAST_DEPTHS, column) for run, column in enumerate(readings.T)])
+        by_run = np.stack(
+            [self._tool(run).at_each(PAST_DEPTHS, column) for run, column in enumerate(readings.T)]
+        )
         by_run[-1] += IN_THE_DITCH.at_each(PAST_DEPTHS, field)
         to_runs, stacked = self._paths.to_runs(self.exponent), by_run.reshape(-1, len(group))
         logs, odds = (to_runs @ stacked).T, np.float32(special.logit(self.blind) - np.log(earlier.shape[1]))
@@ -240,7 +260,9 @@ class Measured(LineModel):
     def missed(self, cohorts: pd.DataFrame, posterior: Array) -> Array:
         """Judged by the depths and rates at which a feature would matter."""
         danger = (((DEPTHS + 10 * RATES[:, None]).clip(1, 100) / 100) ** 6).astype(np.float32)
-        return np.asarray(np.tensordot(posterior, danger * self._stands_for) / np.tensordot(posterior, danger))
+        return np.asarray(
+            np.tensordot(posterior, danger * self._stands_for) / np.tensordot(posterior, danger)
+        )
 
     def births(self, age: float) -> float:
         return float(self.newborn.sum())
@@ -248,11 +270,15 @@ class Measured(LineModel):
     def to_json(self) -> str:
         raw: dict[str, Any] = asdict(self)
         distinct, which = np.unique(np.log(self.paths + 1e-30).round(3), axis=0, return_inverse=True)
-        return json.dumps(raw | {"paths": [distinct.tolist(), which.tolist()], "newborn": self.newborn.tolist()})
+        return json.dumps(
+            raw | {"paths": [distinct.tolist(), which.tolist()], "newborn": self.newborn.tolist()}
+        )
 
     @staticmethod
     def from_json(text: str) -> "Measured":
         raw = json.loads(text)
         tools = tuple(Tool(**tool | {"usual": tuple(tool["usual"])}) for tool in raw["tools"])
         arrays = {"paths": np.exp(raw["paths"][0])[raw["paths"][1]], "newborn": np.array(raw["newborn"])}
-        return Measured(**raw | arrays | {"tools": tools, "lags": tuple(raw["lags"]), "notes": tuple(raw["notes"])})
+        return Measured(
+            **raw | arrays | {"tools": tools, "lags": tuple(raw["lags"]), "notes": tuple(raw["notes"])}
+        )

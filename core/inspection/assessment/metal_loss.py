@@ -84,7 +84,9 @@ def _sized_depth(features: pd.DataFrame) -> Array:
     return np.where(np.isnan(field), features["depth_pct"].to_numpy(), field)
 
 
-def grown_safe_pressure(features: pd.DataFrame, settings: Case, years: float, rates: Array | None = None) -> Array:
+def grown_safe_pressure(
+    features: pd.DataFrame, settings: Case, years: float, rates: Array | None = None
+) -> Array:
     """The safe pressure after `years` of growth at the mean rate, for the result of `cluster_pressures`.
 
     `rates` are each feature's own, in % of wall a year. Whichever pressure is in use falls as the burst model's does.
@@ -93,7 +95,9 @@ def grown_safe_pressure(features: pd.DataFrame, settings: Case, years: float, ra
     if rates is None:
         rates = 100 * max(settings.mean("depth_rate"), 0.0) * rate_factors(features, settings) / pipe.wall
     depth, length = features["assessed_depth_pct"].to_numpy(), features["assessed_length_mm"].to_numpy()
-    now, grown = (model.burst(pipe, (depth + growth) / 100 * pipe.wall, length) for growth in (0.0, rates * years))
+    now, grown = (
+        model.burst(pipe, (depth + growth) / 100 * pipe.wall, length) for growth in (0.0, rates * years)
+    )
     return np.asarray(features["safe_mpa"].to_numpy() * np.minimum(grown / np.maximum(now, 1e-12), 1.0))
 
 
@@ -134,7 +138,10 @@ def cluster_curves(
     """`failure_curves` by rows of `found.features`. A cluster has the worst of its shapes, in each year and way."""
     is_cluster = found.features["members"].to_numpy() > 1
     clusters, place = np.flatnonzero(is_cluster), np.cumsum(is_cluster) - 1
-    sizes = [(len(clusters), len(ages)) if name in ("leaks", "ruptures") else len(clusters) for name in Curves._fields]
+    sizes = [
+        (len(clusters), len(ages)) if name in ("leaks", "ruptures") else len(clusters)
+        for name in Curves._fields
+    ]
     worst = Curves(clusters, *map(np.zeros, sizes[1:]))
     for curves in failure_curves(found.shapes, settings, ages, model):
         if each_shape:
@@ -168,7 +175,9 @@ def _modelled(found: Clustered, settings: Case) -> tuple[Clustered, LineModel]:
     return found if listed is found.listed else clustered(listed, settings), model
 
 
-def with_probabilities(found: Clustered, settings: Case, years: int, model: LineModel | None = None) -> pd.DataFrame:
+def with_probabilities(
+    found: Clustered, settings: Case, years: int, model: LineModel | None = None
+) -> pd.DataFrame:
     """`cluster_pressures`, and the probability of failing within `years` of the inspection.
 
     `pf` takes it that the pipe was whole on the day, and `pf_rupture` is the part of it that is ruptures.

@@ -35,8 +35,12 @@ def one_run(features: pd.DataFrame, settings: Case) -> OneRun:
     spread = float(depths[corrodes].std())
     if count < FEWEST_FOR_A_POPULATION or spread < 1:
         cause = f"All {count:,} corrosion features read about the same depth, which no tool does"
-        cause = cause if count >= FEWEST_FOR_A_POPULATION else "There are too few corrosion features to compare"
-        return replace(as_reported, notes=(f"{cause}, so each true depth is taken as reported ± the tolerance.",))
+        cause = (
+            cause if count >= FEWEST_FOR_A_POPULATION else "There are too few corrosion features to compare"
+        )
+        return replace(
+            as_reported, notes=(f"{cause}, so each true depth is taken as reported ± the tolerance.",)
+        )
 
     notes, setting = [], settings["depth_tolerance"]
     stated = float(np.median(np.nan_to_num(tolerances[corrodes], nan=setting)))
@@ -67,5 +71,9 @@ def one_run(features: pd.DataFrame, settings: Case) -> OneRun:
     tools = line.tools if evidence == BY_DIGS else (replace(tool, ceiling=100.0),)
     notes += [] if line.settled else [UNSETTLED]
     return OneRun(
-        tools=tools, evidence=evidence, notes=tuple(notes), listed=count, depths=fit.groups(line, readings, group)
+        tools=tools,
+        evidence=evidence,
+        notes=tuple(notes),
+        listed=count,
+        depths=fit.groups(line, readings, group),
     )

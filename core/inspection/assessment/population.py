@@ -47,7 +47,9 @@ def groups(features: pd.DataFrame, among: pd.DataFrame | None = None) -> Array:
 
 
 def _sorts(features: pd.DataFrame) -> tuple[Array, Array]:
-    inside = (features["side"] == "internal").to_numpy() if "side" in features else np.zeros(len(features), bool)
+    inside = (
+        (features["side"] == "internal").to_numpy() if "side" in features else np.zeros(len(features), bool)
+    )
     return inside, (features["kind"] == "corrosion").to_numpy()
 
 
@@ -89,8 +91,12 @@ class Paths:
         """By path and run. A feature that had yet to start has less than 0."""
         starts, rates, _ = self.shape
         lags = np.array(self.lags)
-        growing = np.array([-self.pace(exponent).years(-lags), np.minimum(lags, _LATE_FOR * lags[0])])[:starts]
-        return np.asarray(DEPTHS[:, None] - RATES[:rates, None, None] * growing[:, None, None, :]).reshape(-1, len(lags))
+        growing = np.array([-self.pace(exponent).years(-lags), np.minimum(lags, _LATE_FOR * lags[0])])[
+            :starts
+        ]
+        return np.asarray(DEPTHS[:, None] - RATES[:rates, None, None] * growing[:, None, None, :]).reshape(
+            -1, len(lags)
+        )
 
     def to_runs(self, exponent: float) -> sparse.csr_array:
         """From a value at each run and each of `PAST_DEPTHS`, to its sum over the runs along each path."""
@@ -98,7 +104,9 @@ class Paths:
         below += len(PAST_DEPTHS) * np.arange(runs)
         weights, columns = np.dstack([1 - share, share]).ravel(), np.dstack([below, below + 1]).ravel()
         rows = np.arange(len(below) + 1) * 2 * runs
-        return sparse.csr_array((weights.astype(np.float32), columns, rows), (len(below), runs * len(PAST_DEPTHS)))
+        return sparse.csr_array(
+            (weights.astype(np.float32), columns, rows), (len(below), runs * len(PAST_DEPTHS))
+        )
 
     @property
     def first_depths(self) -> Array:
@@ -108,7 +116,10 @@ class Paths:
 
     def expected(self, usual_rate: float) -> Array:
         """The probability of each path before any reading, if the median rate is `usual_rate`."""
-        usual, slow = lognormal_rates(usual_rate, _RATE_SPREAD), lognormal_rates(usual_rate / 4, 1.5 * _RATE_SPREAD)
+        usual, slow = (
+            lognormal_rates(usual_rate, _RATE_SPREAD),
+            lognormal_rates(usual_rate / 4, 1.5 * _RATE_SPREAD),
+        )
         rates = (1 - _DORMANT - _SLOW) * usual + _SLOW * slow + _DORMANT * (RATES == 0)
         first = self.first_depths.reshape(self.shape)
         density = np.exp(-first / _USUAL_DEPTH)
@@ -117,7 +128,9 @@ class Paths:
 
     def wide_tail(self, usual_rate: float) -> Array:
         """Any great depth, and a wide range of rates. A little of this is added after every fit, so none can rule one out."""
-        return self._product(lognormal_rates(usual_rate, 1.5 * _RATE_SPREAD), special.expit((DEPTHS - _TAIL_FROM) / 4))
+        return self._product(
+            lognormal_rates(usual_rate, 1.5 * _RATE_SPREAD), special.expit((DEPTHS - _TAIL_FROM) / 4)
+        )
 
     def from_mill(self, any_depth: bool = False) -> Array:
         return self._product(RATES == 0, np.exp(-DEPTHS / (np.inf if any_depth else _USUAL_DEPTH)))
@@ -152,7 +165,11 @@ def _shapes(paths: Paths) -> Array:
     found = [1.5 * _bumps(np.sqrt(depth), 0, 10, 11), (depth - _USUAL_DEPTH)[:, None] / 10]
     if paths.shape[1] > 1:
         both = _bumps(np.sqrt(depth), 0, 8, 5)[:, :, None] * _bumps(speed, 0, 0.6, 5)[:, None]
-        found += [1.2 * _bumps(speed, 0, 1, 13), 5 * (speed[:, None] - 0.3), 8 * np.maximum(speed[:, None] - 0.4, 0)]
+        found += [
+            1.2 * _bumps(speed, 0, 1, 13),
+            5 * (speed[:, None] - 0.3),
+            8 * np.maximum(speed[:, None] - 0.4, 0),
+        ]
         found += [both.reshape(len(depth), -1), 1.5 * (place == 0)[:, None]]
         found.append(2 * _bumps(np.sqrt(DEPTHS[cell]), 1, 4, 5))
     if paths.shape[0] > 1:

@@ -10,7 +10,13 @@ from ..interaction import INTERACTION_RULES, NO_INTERACTION
 
 TOLERANCE_IN_SD = 1.2816
 """Vendors state tolerances at 80% confidence, which is this many standard deviations."""
+DEPTH_BIASES = (0.3, 3.0)
 OUR_PRESSURE, VENDORS_PRESSURE = "ours", "vendor"
+RULE_PRESSURE = Choice(
+    "rule_pressure", "Burst pressure for ERF and the rules",
+    {OUR_PRESSURE: "The burst model's", VENDORS_PRESSURE: "The vendor's effective-area pressure"},
+    default=OUR_PRESSURE, help="A cluster, or a row with no pressure from the vendor, takes the burst model's.",
+)  # fmt: skip
 
 
 class AssessmentSettings(Declaration):
@@ -26,16 +32,12 @@ class AssessmentSettings(Declaration):
             help="Neighbours whose gaps along and around the pipe are both within the rule are assessed as one "
             "cluster. The three rules other than DNV's are unconfirmed.",
         ),
-        Choice(
-            "rule_pressure", "Burst pressure for ERF and the rules",
-            {OUR_PRESSURE: "The burst model's", VENDORS_PRESSURE: "The vendor's effective-area pressure"},
-            default=OUR_PRESSURE, help="A cluster, or a row with no pressure from the vendor, takes the burst model's.",
-        ),
+        RULE_PRESSURE,
         Number(
             "design_factor", "Design factor", default=DESIGN_FACTOR, bounds=(0.1, 1),
             help="Safe pressure is this times burst pressure.",
         ),
-        Number("depth_bias", "Depth bias", default=1.0, bounds=(0.3, 3), help="True ÷ reported depth."),
+        Number("depth_bias", "Depth bias", default=1.0, bounds=DEPTH_BIASES, help="True ÷ reported depth."),
         Number(
             "depth_tolerance", "Depth tolerance", PERCENT_OF_WALL, default=10.0, bounds=(0, 100),
             help="± at 80% confidence, for rows that give none.",

@@ -32,8 +32,8 @@ class Tool:
     """The share of readings with three times the error."""
     stray: float = 0.0
     """The share that say nothing of the feature: of a neighbour, or of a box drawn differently."""
-    strays_up_to: float = 1000.0
-    """The true depth beyond which there are none."""
+    strays_overcall: bool = False
+    """They are all deeper than the truth."""
     usual: tuple[float, ...] = ()
     """The share of the run's readings at each whole depth, which is where strays come from."""
     threshold: float = -100.0
@@ -58,8 +58,13 @@ class Tool:
         far, near = (np.arcsinh(self.relative * value / self.scatter) for value in (reading, usual))
         return (far - near) / self.relative, np.hypot(self.scatter, self.relative * reading)
 
-    def _strays(self, depth: Array) -> Array:
-        return np.asarray(self.stray * special.expit((self.strays_up_to - depth) / 3))
+    def _usual_from(self, at_least: Values) -> Array:
+        """The share of the run's readings that are this deep or more."""
+        beyond = np.append(np.cumsum(self.usual[::-1])[::-1], 0.0)
+        return np.asarray(np.interp(at_least, np.arange(len(beyond)), beyond))
+
+    def _shallowest_stray(self, depth: Array) -> Array:
+        return depth * self.strays_overcall
 
     def detects(self, depth: Values) -> Array:
         found = self.finds * special.expit((depth - self.half_found_at) / self.detection_width)
@@ -73,8 +78,10 @@ class Tool:
         if self.heaped:
             over = np.where(at_least < self.threshold, 1.0, over)
         if self.stray:
-            beyond = np.cumsum(self.usual[::-1])[::-1][np.ceil(at_least).astype(np.intp).clip(0, 100)]
-            over = over + self._strays(depth) * (beyond - over)
+            least = self._shallowest_stray(depth)
+            over = over + self.stray * (
+                self._usual_from(np.maximum(at_least, least)) - self._usual_from(least) * over
+            )
         return np.asarray(self.detects(depth) * over)
 
     def log_chance(self, depth: Array, readings: Array, ceiling: Values | None = None) -> Array:
@@ -91,7 +98,8 @@ class Tool:
             chance[:, on_heap] += self.wild * special.ndtr(under / _WILD_SCATTER)
         if self.stray:
             usual = np.array(self.usual)[known.round().clip(0, 100).astype(np.intp)]
-            chance += self._strays(depth) * (usual - chance)
+            least = self._shallowest_stray(depth)
+            chance += self.stray * (usual * (known + 1 - least).clip(0, 1) - self._usual_from(least) * chance)
         chance *= self.detects(depth)
         chance[:, known < 0] = 1 - self.lists(depth, np.floor(-known[known < 0]))
         chance[:, np.isnan(readings)] = 1

@@ -19,7 +19,7 @@ from ..assessment.population import PAST_DEPTHS
 from ..assessment.settings import ASSESSMENT, ASSUMED_RATE, TOLERANCE_IN_SD
 from ..assessment.tools import Tool, threshold_of
 from .runs import Survey, compared, matched
-from .steps import Overrule
+from .steps import Overrule, Step
 
 DEEP_READING_PCT = 30
 """The features that read this deep in the last run before the hidden one are scored apart as well."""
@@ -75,6 +75,8 @@ def backtest(
     read = seen["depth_pct"].to_numpy().round().clip(least - heaped, 100)
     reads = _next_readings(_next_tool(model, settings, least, heaped), model)
     quantiles, crps = _forecast(known, read, model, settings, step.years, reads)
+    if heaped:  # a reading on the heap is that one value, and no range
+        quantiles[quantiles < least - 0.5] = hidden["depth_pct"][hidden["depth_pct"].round() < least].median()
     rows = pd.DataFrame({
         "row": seen["row"], "distance_m": seen["distance_m"], "earlier_row": known["row"],
         "earlier_depth_pct": known["depth_pct"], "forecast_pct": quantiles[:, 1], "low_pct": quantiles[:, 0],
@@ -85,13 +87,16 @@ def backtest(
         name: _baseline(known["depth_pct"].to_numpy() + growth, read, least, heaped)
         for name, growth in ((NO_GROWTH, 0.0), (DEFAULT_RATE, usual_growth))
     }
-    parts = {"all": np.ones(len(rows), bool), "deep": (rows["earlier_depth_pct"] >= DEEP_READING_PCT).to_numpy()}
+    parts = {
+        "all": np.ones(len(rows), bool),
+        "deep": (rows["earlier_depth_pct"] >= DEEP_READING_PCT).to_numpy(),
+    }
     scores = {name: _score(rows, baselines, chosen) for name, chosen in parts.items() if chosen.any()}
     return Backtest([survey.year for survey in surveys], rows, scores, notes)
 
 
 def _from_earlier(
-    surveys: Sequence[Survey], runs: Sequence[pd.DataFrame], steps: Sequence, settings: Case
+    surveys: Sequence[Survey], runs: Sequence[pd.DataFrame], steps: Sequence[Step], settings: Case
 ) -> tuple[pd.DataFrame, LineModel, Case, list[str]]:
     """The last run's features, and what would have been believed of them then."""
     cause = "There is only one earlier run."
@@ -111,7 +116,9 @@ def _next_tool(model: LineModel, settings: Case, least: int, heaped: bool) -> To
     """It is taken to be like the last one."""
     tool = model.tools[-1]
     if isinstance(model, OneRun):
-        tool = replace(tool, ceiling=min(tool.ceiling, max(settings["depth_tolerance"] / TOLERANCE_IN_SD, 1.0)))
+        tool = replace(
+            tool, ceiling=min(tool.ceiling, max(settings["depth_tolerance"] / TOLERANCE_IN_SD, 1.0))
+        )
     return replace(tool, threshold=least, heaped=heaped)
 
 

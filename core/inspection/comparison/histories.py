@@ -31,7 +31,10 @@ def placed(runs: Sequence[pd.DataFrame], steps: Sequence[Step]) -> list[pd.DataF
     found = []
     for k, run in enumerate(runs):
         anchor = abs(steps[min(k, len(steps) - 1)].found.anchors[int(k == len(steps))])
-        position, clock = (run["distance_m"] + anchor * run["length_mm"] / 1000).to_numpy(), run["clock_deg"].to_numpy()
+        position, clock = (
+            (run["distance_m"] + anchor * run["length_mm"] / 1000).to_numpy(),
+            run["clock_deg"].to_numpy(),
+        )
         for onward in steps[k:]:
             position, clock = onward.onward(position), onward.found.turned(clock)
         found.append(run.assign(position_m=position, aligned_clock_deg=clock))
@@ -52,13 +55,19 @@ def _seen_by(steps: Sequence[Step]) -> Array:
 
 def _found_again(earlier: pd.DataFrame, later: pd.DataFrame, step: Step) -> tuple[Array, Array]:
     """Positions of the pairs among features that the runs between them missed."""
-    found = Registration(anchors=(0.0, 0.0), along_sd=1.2 * step.found.along_sd, clock_sd=1.2 * step.found.clock_sd)
+    found = Registration(
+        anchors=(0.0, 0.0), along_sd=1.2 * step.found.along_sd, clock_sd=1.2 * step.found.clock_sd
+    )
     ordered = [run.sort_values("position_m", kind="stable") for run in (earlier, later)]
     boxes = [
         replace(boxes_of(run), along=run["position_m"].to_numpy(), clock=run["aligned_clock_deg"].to_numpy())
         for run in ordered
     ]
-    links = matching.match(boxes[0], boxes[1], found, _NO_ROWS, _NO_ROWS).drop_duplicates("i").drop_duplicates("j")
+    links = (
+        matching.match(boxes[0], boxes[1], found, _NO_ROWS, _NO_ROWS)
+        .drop_duplicates("i")
+        .drop_duplicates("j")
+    )
     return ordered[0].index[links["i"]].to_numpy(), ordered[1].index[links["j"]].to_numpy()
 
 
@@ -67,7 +76,12 @@ def follow(runs: Sequence[pd.DataFrame], steps: Sequence[Step]) -> Histories:
     stretches, readings, as_found, lost, speaks = _seen_by(steps), [], [], [], []
     # A run that tells the sides apart and lists nothing on one of them may not have been asked to.
     told = [set(run["side"][run["kind"] == "corrosion"].unique()) for run in runs]
-    blind = [(k, side) for k, own in enumerate(told) for side in {"external", "internal"} - own if "unknown" not in own]
+    blind = [
+        (k, side)
+        for k, own in enumerate(told)
+        for side in {"external", "internal"} - own
+        if "unknown" not in own
+    ]
     for k, run in enumerate(runs):
         position = run["position_m"].to_numpy()[:, None]
         own = np.where((position >= stretches[:, 0]) & (position <= stretches[:, 1]), NOT_LISTED, np.nan)
@@ -102,7 +116,9 @@ def follow(runs: Sequence[pd.DataFrame], steps: Sequence[Step]) -> Histories:
         as_found.append(untouched)
         speaks.append(is_whole & (run["kind"] == "corrosion").to_numpy() & (untouched >= 0).any(axis=1))
     described = ["population", "wall_mm", "field_depth_pct"]
-    samples = pd.concat([run.loc[rows, described] for run, rows in zip(runs, speaks, strict=True)], ignore_index=True)
+    samples = pd.concat(
+        [run.loc[rows, described] for run, rows in zip(runs, speaks, strict=True)], ignore_index=True
+    )
     return Histories(
         [own[:, : k + 1] for k, own in enumerate(readings)],
         samples,

@@ -42,7 +42,11 @@ def _steady(mill: Sequence[Pairs], scatter: float) -> list[Steady]:
     for later, pairs in enumerate(mill, start=1):
         if len(pairs) >= FEWEST_STEADY:
             value, sd = bias_of_steady(pairs, scatter)
-            found.append(Steady(later, float(np.mean(pairs.earlier + pairs.later) / 2), value, np.hypot(sd, _MILL_DOUBT)))
+            found.append(
+                Steady(
+                    later, float(np.mean(pairs.earlier + pairs.later) / 2), value, np.hypot(sd, _MILL_DOUBT)
+                )
+            )
     return found
 
 
@@ -58,7 +62,9 @@ def measure(
     `intervals` are the pairs of corrosion, and of mill features, from each run to the next."""
     paths, wall = Paths(tuple(lags)), float(samples["wall_mm"].median()) if len(samples) else _USUAL_WALL_MM
     least = [tool.threshold - tool.heaped for tool in tools]
-    readings = np.column_stack([np.where(readings < 0, readings, np.maximum(readings, least)), samples["field_depth_pct"]])
+    readings = np.column_stack(
+        [np.where(readings < 0, readings, np.maximum(readings, least)), samples["field_depth_pct"]]
+    )
     # Where the runs end at different places, the part that all of them saw speaks for the tools.
     shared = ~np.isnan(readings[:, 0])
     shared |= shared.sum() < FEWEST_PAIRS
@@ -80,7 +86,9 @@ def measure(
 def _growth(fit: Fit, line: Fitted, wall: float, pairs: int) -> Growth:
     """Of the features that the latest tool lists."""
     shape, shapes = fit.paths.shape, fit.paths.shapes()
-    listed = (fit.paths.weights(fit.expected, line.coefficients).reshape(shape) * line.tools[-1].lists(DEPTHS)).ravel()
+    listed = (
+        fit.paths.weights(fit.expected, line.coefficients).reshape(shape) * line.tools[-1].lists(DEPTHS)
+    ).ravel()
     listed /= listed.sum()
     rates = np.broadcast_to(RATES[:, None] * wall / 100, shape).ravel()
     mean = float(listed @ rates)
@@ -141,6 +149,8 @@ def own_rates(features: pd.DataFrame, model: Measured) -> Array:
         for level in (0.05, 0.95):
             cell = (below >= level).argmax(axis=1)
             own = np.arange(len(cell)), cell
-            bounds.append(_RATE_EDGES[cell + 1] - np.diff(_RATE_EDGES)[cell] * (below[own] - level) / chance[own])
+            bounds.append(
+                _RATE_EDGES[cell + 1] - np.diff(_RATE_EDGES)[cell] * (below[own] - level) / chance[own]
+            )
         found[rows] = np.column_stack([chance @ RATES, *bounds])[cohort]
     return found * features["wall_mm"].to_numpy()[:, None] / 100

@@ -1,7 +1,7 @@
 """Comparing two or more runs, each with the one before it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -77,12 +77,16 @@ def matched(
     check_runs([(survey.name, survey.time) for survey in surveys])
     runs = [_metal_loss(survey, index) for index, survey in enumerate(surveys)]
     if sum(map(len, runs)) > MOST_FEATURES:
-        raise InputError(f"The runs hold more than {MOST_FEATURES:,} features in all. Compare fewer at a time.")
+        raise InputError(
+            f"The runs hold more than {MOST_FEATURES:,} features in all. Compare fewer at a time."
+        )
     tallies, steps = [welds.tally(survey.rows, f"'{survey.name}'") for survey in surveys], []
     for k, (first, second) in enumerate(pairwise(surveys)):
         aligned, found = align(tallies[k : k + 2], runs[k], runs[k + 1], (first.name, second.name))
         settled = [overrule for overrule in overrules if overrule.interval == k]
-        steps.append(Step(runs[k], runs[k + 1], second.time - first.time, aligned, found, settled, second.covers))
+        steps.append(
+            Step(runs[k], runs[k + 1], second.time - first.time, aligned, found, settled, second.covers)
+        )
     return runs, steps
 
 
@@ -117,7 +121,9 @@ def compared(
         [step.interval(bias) for step, bias in zip(steps, biases, strict=True)],
         growth,
         [
-            ToolFound(*(values.tolist() for values in (t.gain * depths + t.bias, t.sd(depths), t.lists(depths))))
+            ToolFound(
+                *(values.tolist() for values in (t.gain * depths + t.bias, t.sd(depths), t.lists(depths)))
+            )
             for t in model.tools
         ],
         int(features["kept"].sum()),
@@ -128,10 +134,14 @@ def compared(
 
 
 def _metal_loss(survey: Survey, index: int) -> pd.DataFrame:
-    rows = survey.rows.assign(**{name: blank for name, blank in OPTIONAL_COLUMNS.items() if name not in survey.rows})
+    rows = survey.rows.assign(
+        **{name: blank for name, blank in OPTIONAL_COLUMNS.items() if name not in survey.rows}
+    )
     found = rows.loc[rows["kind"].isin(METAL_LOSS) & rows["counted"], [*NEEDED_COLUMNS, *OPTIONAL_COLUMNS]]
     if found["wall_mm"].isna().any():
-        raise InputError(f"'{survey.name}' has metal loss with no wall thickness. Give the nominal wall.", "wall")
+        raise InputError(
+            f"'{survey.name}' has metal loss with no wall thickness. Give the nominal wall.", "wall"
+        )
     return found.sort_values("distance_m", kind="stable", ignore_index=True).assign(run=index)
 
 
@@ -148,15 +158,24 @@ def _features(
             history=pack(histories.readings[k][:, : len(steps)]),
         )  # fmt: skip
         if k:
-            earlier = runs[k - 1][["row", "depth_pct", "recoated"]].reindex(steps[k - 1].before).set_axis(run.index)
-            table["earlier_row"], table["earlier_depth_pct"] = earlier["row"].astype("Int64"), earlier["depth_pct"]
+            earlier = (
+                runs[k - 1][["row", "depth_pct", "recoated"]].reindex(steps[k - 1].before).set_axis(run.index)
+            )
+            table["earlier_row"], table["earlier_depth_pct"] = (
+                earlier["row"].astype("Int64"),
+                earlier["depth_pct"],
+            )
             grown = run["depth_pct"] - earlier["depth_pct"] >= SHRUNK_PCT
             table["grew_under_recoat"] = grown & earlier["recoated"].eq(True) & run["recoated"]
         if is_latest:
-            rates = np.where((run["kind"] == "corrosion").to_numpy()[:, None], own_rates(table, model), np.nan)
+            rates = np.where(
+                (run["kind"] == "corrosion").to_numpy()[:, None], own_rates(table, model), np.nan
+            )
             table[["rate", "rate_low", "rate_high", "rate_in_curves"]] = rates[:, [0, 1, 2, 0]]
         else:
             table["later_row"] = runs[k + 1]["row"].reindex(step.after).astype("Int64").array
-        tables.append(table.drop(columns=["joint_length_m", "counted", *OPTIONAL_COLUMNS]).astype({"joint": "str"}))
+        tables.append(
+            table.drop(columns=["joint_length_m", "counted", *OPTIONAL_COLUMNS]).astype({"joint": "str"})
+        )
     tables[0]["grew_under_recoat"] = False
     return pd.concat(tables, ignore_index=True)

@@ -46,7 +46,7 @@ class FaultTree:
     >>> tree = FaultTree("top", {"top": Gate("and", ("a", "b"))}, {"a": Event("fixed", 0.5), "b": Event("linked", link="x")})
     >>> tree.compiled().probability({"x": [0.1, 0.2]})
     array([0.05, 0.1 ])
-    """  # noqa: E501
+    """
 
     top: str
     gates: Mapping[str, Gate]

@@ -24,13 +24,12 @@ PROBABILITIES = (
     "failing during it. CoV is the sampling error of a result; it leaves out any error in the inputs or the model."
 )
 RISK = (
-    "Risk is Pf times the cost of a failure. Threats are independent and in series, unless a segment has a fault tree "
+    "Annual risk is the number of leaks and of ruptures expected, each times its cost. Threats are independent and in series, unless a segment has a fault tree "
     "of its own. A threat with no inspection and no case is not assessed, and its risk is unknown."
 )
 INSPECTION = (
     "Burst pressure, safe pressure and ERF (MAOP ÷ safe pressure) come from the reported sizes and nominal values. A "
-    "feature's Pf is integrated over sizing error, growth, strength, pressure and model error, and takes it that "
-    "the pipe was whole on the day of inspection. So one that does not grow has no Pf however deep it is: judge it by "
-    "ERF and by its unconditioned Pf, the chance that it would have failed by that day. Repaired features are left "
-    "out of risk."
+    "feature's true depth and growth are weighed from its readings and from the rest of its line. Its Pf is integrated "
+    "over those, and over shape, strength and each year's highest pressure, given that the pipe was whole on the day of "
+    "inspection. Pf at today's size is the chance that it would not have been. Repaired features are left out of risk."
 )

@@ -13,12 +13,12 @@ from ...risk.matrix import NOT_ASSESSED, OVER, NetworkRisk
 from ...risk.network import SEGMENT_INPUTS, Pipeline, Run, Segment, SegmentCase
 from ...risk.planning.repair_plan import RepairPlan
 from ...risk.threat_curves import ThreatCurve
-from ...strength.burst import BURST_MODELS
 from ...units import ROUTE, UnitSystem
 from .. import feature_tables, features, repair_plan
 from .. import risk as risk_figures
 from ..cases import value_text
 from ..girth_welds.criterion import installation_text
+from ..risks import record
 from ..wording import counted, money, probability
 from . import methods
 from .document import Chart, Figures, Report, Section, Table, Verdict, assumed_in, inputs_of
@@ -90,6 +90,7 @@ def pipeline_report(found: Findings, system: UnitSystem) -> Report:
     route, first, last = ROUTE.unit(system), found.segments[0], found.segments[-1]
     what = f"Pipeline of {counted(len(found.segments), 'segment')}" if found.is_whole_line else "Segment"
     verdict, figures = _line_answer(found) if found.is_whole_line else _segment_answer(found)
+    risk_known = bool(found.risk.assessed.any())
     rows = [row for _, row in found.table.head(_DETAILED_SEGMENTS).iterrows()]
     return Report(
         title=found.title,
@@ -102,6 +103,7 @@ def pipeline_report(found: Findings, system: UnitSystem) -> Report:
         advice=_advice(found.plan) if found.plan else None,
         sections=[
             *([_along_the_line(found, system)] if len(found.segments) > 1 else []),
+            *([_beside_record(found, system)] if risk_known else []),
             *(_threats(found, row, system) for row in rows if row["status"] != NOT_ASSESSED),
             *(_inspection(found, run, listed, system) for run, listed in found.inspected),
             *([_plan(found.plan, system)] if found.plan else []),
@@ -156,8 +158,9 @@ def _segment_answer(found: Findings) -> tuple[Verdict, Figures]:
         False if row["status"] == OVER else None if row["features_over_erf"] or row["failed"] else True
     )
     measure = f"{risk.measure.text.capitalize()}."
+    target = f" The annual target is {probability(row['target'])}." * bool(pd.isna(row["rupture_target"]))
     return (acceptable, sentence), [
-        ("Pf", probability(row["pf"]), f"{measure} The annual target is {probability(row['target'])}."),
+        ("Pf", probability(row["pf"]), measure + target),
         ("Risk", money(row["risk"], currency), measure),
         ("Cost of a failure", money(row["consequence"], currency)),
         _over_erf(found),
@@ -175,6 +178,12 @@ def _along_the_line(found: Findings, system: UnitSystem) -> Section:
     return Section("Risk along the line", blocks)
 
 
+def _beside_record(found: Findings, system: UnitSystem) -> Section:
+    about = found.risk, found.line.id, found.year
+    table = Table(record.record_table(*about, system))
+    return Section("Beside the incident record", [*record.far_from_record(*about), table, record.SOURCE])
+
+
 def _threats(found: Findings, row: pd.Series, system: UnitSystem) -> Section:
     risk, position, year = found.risk, int(row.name), found.year
     segment = next(each for each in found.segments if each.id == row["id"])
@@ -183,6 +192,8 @@ def _threats(found: Findings, row: pd.Series, system: UnitSystem) -> Section:
         f"Threats to {row['name']}",
         [
             Table(risk_figures.threat_table(risk, position, year, found.curves.get(row["id"], ()))),
+            Table(risk_figures.ways_table(risk, row, year, system)),
+            risk_figures.pricing_note(risk, row),
             installation_text(reeling, system) if reeling else "",
             Chart(
                 risk_figures.segment_threats(risk, position, year, row["target"]), "With no further repair."
@@ -205,8 +216,8 @@ def _inspection(found: Findings, run: Run, listed: pd.DataFrame, system: UnitSys
     return Section(
         title,
         [
-            f"{run.name}: {feature_tables.summary(listed)[0]} Burst pressure is by "
-            f"{BURST_MODELS[settings['burst_model']].label}.",
+            f"{run.name}: {feature_tables.summary(listed)[0]} {feature_tables.pressure_source(settings)}",
+            *feature_tables.by_each_pressure(listed),
             Table(
                 worst.assign(Comment=remarks) if (remarks != "").any() else worst, "Worst unrepaired features"
             ),
@@ -225,15 +236,21 @@ def _plan(plan: RepairPlan, system: UnitSystem) -> Section:
         "Cost (",
         "Pf through",
         "Safe pressure",
+        "Risk removed ÷",
+        "Deepest",
+        "Features",
+        "ERF, ",
         *["Segment"] * (len(plan.segments) == 1),
     )
     digs = digs[[title for title in digs.columns if not title.startswith(unprinted)]]
     return Section(
         "Repair plan",
         [
-            repair_plan.beyond_digging(plan, shown),
+            repair_plan.beyond_digging(plan, shown, system),
             repair_plan.pressure_advice(plan, system),
-            Chart(repair_plan.before_and_after(plan, shown), f"Segment: {shown.segment.name}."),
+            Chart(
+                repair_plan.before_and_after(plan, shown, system=system), f"Segment: {shown.segment.name}."
+            ),
             Table(digs, "Digs", _MOST_DIGS, "The workbook of features and digs has them all."),
             *repair_plan.notes(plan),
         ],
@@ -252,8 +269,14 @@ def _settings(found: Findings) -> Iterator[tuple[str, Case]]:
         for saved in found.cases.get(segment.id or 0, ()):
             mechanism = mechanism_of(saved.case)
             yield mechanism.label, mechanism.for_risk(saved.on(segment))
-        if tree := found.risk.curves.event_trees.get(segment.id or 0):
+        usual = segment.usual_tree() if segment.usual_cost else None
+        if tree := found.risk.curves.event_trees.get(segment.id or 0, usual):
             yield tree.declaration.label, tree
+
+
+def _costs_text(costs: Sequence[float], currency: str) -> str:
+    leak, rupture = (money(cost, currency) for cost in costs)
+    return leak if leak == rupture else f"leak {leak}, rupture {rupture}"
 
 
 def _basis(found: Findings, system: UnitSystem) -> list[Section]:
@@ -261,8 +284,8 @@ def _basis(found: Findings, system: UnitSystem) -> list[Section]:
     pipe = pd.DataFrame([
         {"Segment": segment.name}
         | {item.label: value_text(item, getattr(segment, item.name), system) for item in SEGMENT_INPUTS}
-        | {"Year built": str(segment.year_built), "Cost of a failure": money(segment.consequence, currency)}
-        for segment in found.segments
+        | {"Year built": str(segment.year_built), "Cost of a failure": _costs_text(costs, currency)}
+        for segment, costs in zip(found.segments, found.risk.costs, strict=True)
     ])  # fmt: skip
     saved = [(segment, case) for segment in found.segments for case in found.cases.get(segment.id or 0, ())]
     exposure = pd.DataFrame(

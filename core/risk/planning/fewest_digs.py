@@ -30,11 +30,11 @@ def worst_until(hazard: Array, room: float) -> Array:
     return np.asarray(order[np.cumsum(hazard[order]) > room][::-1])
 
 
-def fewest_digs(hazard: Array, room: Array) -> Fewest | None:
+def fewest_digs(hazard: Array, room: Array, search: bool = True) -> Fewest | None:
     """`hazard` is by dig and year, and `room` is what may be left in each year. None if no number will do.
 
     One year by itself is solved by sorting, which also bounds the whole from below. Mostly one year's
-    answer serves all the others. Where it does not, an integer programme looks for a smaller set.
+    answer serves all the others. Where it does not, and with `search`, an integer programme looks for a smaller set.
     """
     if (room < 0).any():
         return None
@@ -44,7 +44,7 @@ def fewest_digs(hazard: Array, room: Array) -> Fewest | None:
         if needed[year] and (left := hazard[:, year] * ~chosen).sum() > room[year]:
             chosen[worst_until(left, room[year])] = True
     found = Fewest(chosen, max(needed, default=0))
-    return found if found.count == found.at_least else _searched(hazard, room, found)
+    return found if found.count == found.at_least or not search else _searched(hazard, room, found)
 
 
 def _searched(hazard: Array, room: Array, found: Fewest) -> Fewest:

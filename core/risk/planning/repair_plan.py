@@ -1,25 +1,33 @@
 """Which digs to make and by when, and what they do to a segment's failure curve."""
 
+import bisect
 import datetime
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from ...arrays import Array
+from ...cases import Case
 from ..network import Pipeline, Segment
+from ..targets import Targets, Windows
 from ..threat_curves import hazard_of
-from .digs import Survey, plan_years
-from .fewest_digs import Fewest, fewest_digs, worst_until
+from .digs import DIGS, Survey, dig_cost, plan_years
+from .programme import Loads, Needs
 from .repair_rules import RuleSet
 
 IMMEDIATE, SCHEDULED, FOR_TARGET, WORTH_COST, NOT_PLANNED = PRIORITIES = (
     "immediate", "scheduled", "for the target", "worth the cost", "not planned",
 )  # fmt: skip
 USUAL_YEARS_AHEAD = 5
+LEAKS, RUPTURES, FAILURES = "leaks", "ruptures", "failures"
+LOWEST_PRESSURE = 0.5
+"""The least share of MAOP that is tried as a remedy."""
 _MOST_SPARE = 200
+_COST_OF_WAITING = 0.1
+"""Assumed: a dig that pays is made once a year's risk reaches this share of its cost."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +43,30 @@ class Setting:
     """Annual, for each of `plan_years`: of the other threats and events, and of pipe that was not inspected."""
     is_partial: bool
     """Some of the pipe has neither an inspection nor a case, or a case could not be solved."""
+    targets: Targets | None = None
+    """Where they are per km, they take the place of `target`."""
+    other_ruptures: Array | None = None
+    """The part of `other_hazard` that is ruptures. With None, all is."""
+    digs: Case = field(default_factory=DIGS.case)
+
+
+@dataclass(frozen=True)
+class Limit:
+    """One target, and the curves that are judged by it, for each of `plan_years`: per km and year of the worst
+    window for `LEAKS` and `RUPTURES`, and the segment's annual probability for all `FAILURES`."""
+
+    name: str
+    target: float
+    before: Array
+    planned: Array
+    """With each dig made in its year."""
+    floor: Array
+    """With every listed feature repaired."""
+    other_threats: Array
+
+    def first_year_over(self, curve: Array) -> int | None:
+        over = np.flatnonzero(curve > self.target * (1 + 1e-6))
+        return int(plan_years()[over[0]]) if len(over) else None
 
 
 @dataclass(frozen=True)
@@ -57,7 +89,7 @@ class SegmentPlan:
     spare: pd.DataFrame
     """The best of the rest."""
     fewest: int | None
-    """The digs that would hold the target if no rule called for any. None if no number can."""
+    """The digs that would hold the target if no rule called for any. None if digging cannot."""
     fewest_at_least: int
     """Equal to `fewest` where that is proven the least."""
     safe_mpa: float
@@ -68,16 +100,43 @@ class SegmentPlan:
     """As `safe_grown_mpa`, once the planned digs are made."""
     deepest_pct: float
     is_partial: bool
+    limits: Sequence[Limit] = ()
+    target_source: str = ""
+    risk: float = 0.0
+    """The cost of all the failures expected through the year chosen, with no dig."""
+    holds_at: Callable[[float, str], bool] = field(
+        default=lambda share, limit: False, repr=False, compare=False
+    )
+    """Whether the planned digs hold a limit through that year at a share of MAOP."""
 
     def first_year_over(self, curve: Array) -> int | None:
         over = np.flatnonzero(curve > self.target * (1 + 1e-9))
         return int(plan_years()[over[0]]) if len(over) else None
 
     @property
+    def lost_in(self) -> int | None:
+        """The first year in which a target is exceeded, for all the planned digs."""
+        return min(
+            (year for limit in self.limits if (year := limit.first_year_over(limit.planned))), default=None
+        )
+
+    @property
     def reinspect_by(self) -> int:
-        """The last year in which the target holds after the digs: this year if none, the curve's last if all."""
-        over, years = self.first_year_over(self.after), plan_years()
+        """The last year in which the targets hold with the digs: this year if none, the curve's last if all."""
+        over, years = self.lost_in, plan_years()
         return int(years[-1] if over is None else max(over - 1, years[0]))
+
+    @cached_property
+    def holding_pressures(self) -> dict[str, float | None]:
+        """For each limit, the highest share of MAOP, in steps of 5%, at which the planned digs hold it."""
+        found: dict[str, float | None] = {}
+        for limit in self.limits:
+            shares = np.arange(20, round(20 * LOWEST_PRESSURE) - 1, -1) / 20
+            # A pit goes through the wall at any pressure.
+            tried = shares[:1] if limit.name == LEAKS else shares
+            place = bisect.bisect(tried, False, key=lambda share, name=limit.name: self.holds_at(share, name))  # type: ignore[misc]
+            found[limit.name] = float(tried[place]) if place < len(tried) else None
+        return found
 
 
 @dataclass(frozen=True)
@@ -95,16 +154,26 @@ class RepairPlan:
 
     @cached_property
     def digs(self) -> pd.DataFrame:
-        """The planned digs of all segments, by priority and then by risk removed per unit cost.
+        """The planned digs of all segments: by the year they are due, by priority, and by risk removed per unit cost.
 
         Columns: `segment`, `segment_id`, `run_id`, `start_m`, `end_m`, `joint`, `features`, `depth_pct`, `erf`,
-        `burst_mpa`, `safe_mpa`, `priority`, `reason`, `due`, `pf`, `risk_removed`, `cost`, `return_on_cost`.
+        `burst_mpa`, `safe_mpa`, `priority`, `reason`, `due`, `year`, `pf`, `risk_removed`, `cost`, `return_on_cost`,
+        and `lead_` with each of `LEAD_COLUMNS`.
         """
         return _ranked([plan.digs for plan in self.segments])
 
     @cached_property
     def spare(self) -> pd.DataFrame:
         return _ranked([plan.spare for plan in self.segments])
+
+    @property
+    def holds(self) -> bool:
+        """Whether the planned digs hold every target through the year chosen."""
+        return all((plan.lost_in or np.inf) > self.until for plan in self.segments)
+
+    @property
+    def risk(self) -> float:
+        return sum(plan.risk for plan in self.segments)
 
     @property
     def fewest(self) -> int | None:
@@ -118,44 +187,63 @@ class RepairPlan:
 
 def _ranked(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
     digs = pd.concat(frames, ignore_index=True)
-    return digs.sort_values(
-        ["priority", "return_on_cost", "erf"], ascending=[True, False, False], ignore_index=True
-    )
+    order = ["year", "priority", "return_on_cost", "erf"]
+    return digs.sort_values(order, ascending=[True, True, False, False], ignore_index=True)
+
+
+class _Judge:
+    """Turns a segment's failures, by way and year, into loads on its limits."""
+
+    def __init__(self, found: Survey, setting: Setting) -> None:
+        targets, segment = setting.targets or Targets(setting.target), found.segment
+        self.windows, self.length_km = Windows.along(segment, whole=not targets.per_km), segment.length_km
+        self.steps = np.maximum.accumulate(
+            self.windows.step_of(found.digs["lead_distance_m"].to_numpy(float))
+        )
+        ruptures = setting.other_hazard if setting.other_ruptures is None else setting.other_ruptures
+        self.others = np.array([np.maximum(setting.other_hazard - ruptures, 0), ruptures])
+        if targets.leaks is not None and targets.ruptures is not None:
+            self.targets = {LEAKS: targets.leaks, RUPTURES: targets.ruptures}
+            self._to_limits = np.diag(1 / (self.windows.km * np.array([targets.leaks, targets.ruptures])))
+        else:
+            self.targets = {FAILURES: targets.total}
+            self._to_limits = np.ones((1, 2)) / hazard_of(np.array(targets.total))
+
+    def spread(self, failures: Array) -> Array:
+        return np.asarray(self._to_limits @ failures * self.windows.km / self.length_km)
+
+    def loads(self, digs: Array, hidden: Array) -> Loads:
+        spread = self.spread(hidden + self.others[:, : hidden.shape[-1]])
+        return Loads(self.windows, self.steps, self._to_limits @ digs, spread)
+
+    def limits(self, *curves: Array) -> list[Limit]:
+        """From loads by limit and year."""
+        found = []
+        for index, (name, target) in enumerate(self.targets.items()):
+            own = np.array([curve[index] for curve in curves])
+            shown = -np.expm1(-own * hazard_of(np.array(target))) if name == FAILURES else own * target
+            found.append(Limit(name, target, *shown))
+        return found
 
 
 def plan_segment(found: Survey, setting: Setting, until: int, today: datetime.date) -> SegmentPlan:
-    """The digs that the rules call for, and the fewest more that hold the target to the end of `until`.
+    """The digs that the rules call for, and the fewest more that hold the targets to the end of `until`.
 
-    Where no number can, they hold it for as long as digs can, and those that remove more risk than they cost
-    are planned too.
+    Where digging cannot, they hold them for as long as it can. Those that exceed a target by themselves, or that
+    remove more risk than they cost, are then planned too.
     """
-    segment, period = found.segment, plan_years() <= until
-    floor, hazard = found.hidden + setting.other_hazard, found.hazard[:, : period.sum()]
-    limit = float(hazard_of(np.array(setting.target)))
-    room = limit - floor[period]
-    pf = -np.expm1(-hazard.sum(axis=1))
-    consequence = np.interp(found.digs["rupture_share"], (0, 1), setting.costs)
-    digs = found.digs.assign(
-        segment=segment.name, segment_id=segment.id, pf=pf, risk_removed=pf * consequence
-    )
-    digs["return_on_cost"] = digs["risk_removed"] / digs["cost"]
-
-    ruled = digs["within_days"].notna().to_numpy()
-    alone = fewest_digs(hazard, room)
-    held = int(np.append(room < 0, True).argmax())
-    hazard, room = hazard[:, :held], room[:held]
-    more = _beyond_rules(hazard, room, ruled, alone)
-    priority = np.select(
-        [digs["within_days"] == 0, ruled, more, (digs["return_on_cost"] >= 1) & (alone is None)], range(4), 4
-    )
-    planned = priority < PRIORITIES.index(NOT_PLANNED)
-    digs["priority"] = pd.Categorical.from_codes(priority, PRIORITIES, ordered=True)
-    needed_in = _years_needed(hazard, room, planned, digs["rule_due"])
-    digs["needed_in"] = np.where(more, np.fmin(needed_in, plan_years()[0] + held - 1), needed_in)
-
-    worth_cost = priority == PRIORITIES.index(WORTH_COST)
-    over_alone = found.hazard[worth_cost][:, period] > limit
-    digs.loc[worth_cost, "needed_in"] = np.where(over_alone, plan_years()[period], until).min(axis=1)
+    segment, years, judge = found.segment, plan_years(), _Judge(found, setting)
+    ways, hidden = found.by_way()
+    period, loads, costs = int(until - years[0] + 1), judge.loads(ways, hidden), np.array(setting.costs)
+    needs = Needs(loads.until(period))
+    digs = found.digs.assign(segment=segment.name, segment_id=segment.id)
+    digs, fewest, at_least = _chosen(digs, needs, costs @ ways[..., :period], list(judge.targets))
+    owner = _joined(digs, setting.digs["join_gap"])
+    made_from = digs["from_year"].groupby(owner).transform("min").where(owner >= 0, np.inf).to_numpy()
+    planned, undug = owner >= 0, np.arange(len(years)) < made_from[:, None]
+    removed = ways[..., :period] * np.where(planned[:, None], ~undug[:, :period], True)[:, None]
+    digs = digs.assign(pf=removed.sum(axis=(1, 2)), risk_removed=removed.sum(axis=2) @ costs)
+    floor = found.hidden + setting.other_hazard
 
     def safe(column: str, chosen: Array | slice = slice(None)) -> float:
         return float(digs[column].to_numpy()[chosen].min(initial=segment.maop))
@@ -163,60 +251,130 @@ def plan_segment(found: Survey, setting: Setting, until: int, today: datetime.da
     def curve(total: Array) -> Array:
         return np.asarray(-np.expm1(-total))
 
+    def holds_at(share: float, limit: str) -> bool:
+        own = needs.loads if share == 1 else judge.loads(*found.at_pressure(share, years[:period]))
+        return bool(own.left(undug[:, :period])[:, list(judge.targets).index(limit)].max() <= 1 + 1e-6)
+
+    worst = (loads.left(dug).max(axis=0) for dug in (np.ones(len(digs), bool), undug))
+    spare = digs[~planned].assign(return_on_cost=digs["risk_removed"] / digs["cost"])
     return SegmentPlan(
         segment, setting.rule_set, setting.target,
         before=curve(floor + found.hazard.sum(axis=0)),
         after=curve(floor + ~planned @ found.hazard),
         floor=curve(floor),
         other_threats=curve(setting.other_hazard),
-        digs=_explained(digs[planned], until, today),
-        spare=_explained(digs[~planned].nlargest(_MOST_SPARE, "return_on_cost"), until, today),
-        fewest=alone.count if alone else None,
-        fewest_at_least=alone.at_least if alone else 0,
+        digs=_explained(_merged(digs[planned], owner[planned], setting.digs), until, today),
+        spare=_explained(spare.nlargest(_MOST_SPARE, "return_on_cost"), until, today),
+        fewest=fewest,
+        fewest_at_least=at_least,
         safe_mpa=safe("safe_mpa"),
         safe_grown_mpa=safe("safe_grown_mpa"),
         safe_after_mpa=safe("safe_grown_mpa", ~planned),
         deepest_pct=float(digs["depth_pct"].to_numpy().max(initial=0)),
         is_partial=setting.is_partial,
+        limits=judge.limits(*worst, loads.spread, judge.spread(judge.others)),
+        target_source=setting.targets.source if setting.targets else "",
+        risk=float((ways.sum(axis=0) + hidden + judge.others)[:, :period].sum(axis=1) @ costs),
+        holds_at=holds_at,
     )  # fmt: skip
 
 
-def _beyond_rules(hazard: Array, room: Array, ruled: Array, alone: Fewest | None) -> Array:
-    if alone and not (ruled & ~alone.chosen).any():
-        return np.asarray(alone.chosen & ~ruled)
-    more = fewest_digs(hazard * ~ruled[:, None], room)
-    assert more is not None
-    return more.chosen
+def _chosen(
+    digs: pd.DataFrame, needs: Needs, risk: Array, limits: list[str]
+) -> tuple[pd.DataFrame, int | None, int]:
+    """The digs with their `priority`, the year that they are `needed_in` and for which `limit`, and the year from
+    which they count as made; then the fewest that would do with no rules. Years count from this one."""
+    ruled, cost = digs["within_days"].notna().to_numpy(), digs["cost"].to_numpy()
+    alone, at_least = needs.fewest(np.zeros(len(digs), bool))
+    can_hold, exceeding = bool(needs.held.all()), np.isfinite(needs.alone_from)
+    more = alone & ~ruled if not ((ruled | exceeding) & ~alone).any() else needs.fewest(ruled | exceeding)[0]
+    pays_from = np.where(
+        (due := risk >= _COST_OF_WAITING * cost[:, None]).any(axis=1), due.argmax(axis=1), np.inf
+    )
+    pays = ((risk * (np.arange(risk.shape[1]) >= pays_from[:, None])).sum(axis=1) >= cost) & (not can_hold)
+    priority = np.select([digs["within_days"] == 0, ruled, more | exceeding, pays], range(4), 4)
+
+    by_rule = np.maximum(digs["rule_due"].dt.year.to_numpy(float) - plan_years()[0], 0)
+    needed_in = np.minimum(needs.alone_from, np.where(pays, pays_from, np.inf))
+    worst_limit = needs.loads.digs.max(axis=2).argmax(axis=1)
+    planned = priority < PRIORITIES.index(NOT_PLANNED)
+    # A rule's date may lie late in its year, so that year must hold without the dig, or bring it forward.
+    for rows, year, limit in needs.years_needed(planned, np.fmin(by_rule + 1, needed_in)):
+        needed_in[rows], worst_limit[rows] = year, limit
+    needed_in = np.where(more, np.minimum(needed_in, risk.shape[1] - 1), needed_in)
+    chosen = digs.assign(
+        priority=pd.Categorical.from_codes(priority, PRIORITIES, ordered=True),
+        needed_in=np.where(planned & np.isfinite(needed_in), needed_in, np.nan),
+        from_year=np.where(planned, np.fmin(by_rule, needed_in), np.inf),
+        limit=pd.Categorical.from_codes(worst_limit, limits),
+        exceeds_alone=exceeding & (needed_in == needs.alone_from),
+    )
+    return chosen, int(alone.sum()) if can_hold else None, at_least if can_hold else 0
 
 
-def _years_needed(hazard: Array, room: Array, planned: Array, rule_due: pd.Series) -> Array:
-    """For each planned dig, the first year that would pass the target without it. NaN if its rule is sooner."""
-    rows, needed_in = np.flatnonzero(planned), np.full(len(planned), np.nan)
-    left, due_in = room - ~planned @ hazard, rule_due.dt.year.to_numpy(float)
-    for column, year in enumerate(plan_years()[: len(room)]):
-        rows = rows[np.isnan(needed_in[rows]) & ~(due_in[rows] < year)]
-        needed_in[rows[worst_until(hazard[rows, column], max(left[column], 0.0))]] = year
-    return needed_in
+def _joined(digs: pd.DataFrame, gap: float) -> Array:
+    """For each dig, the number of the excavation that it is part of, or −1. One takes in all between its ends."""
+    planned = np.flatnonzero(digs["priority"] != NOT_PLANNED)
+    start, end, run = (digs[name].to_numpy()[planned] for name in ("start_m", "end_m", "run_id"))
+    follows = np.append(False, (start[1:] - end[:-1] <= gap) & (run[1:] == run[:-1]))[: len(planned)]
+    owner = np.full(len(digs), -1)
+    owner[planned] = np.cumsum(~follows) - 1
+    for place in np.flatnonzero(follows):
+        owner[planned[place - 1] : planned[place]] = owner[planned[place]]
+    return owner
+
+
+def _merged(digs: pd.DataFrame, owner: Array, settings: Case) -> pd.DataFrame:
+    """One row for each excavation. Its reason and its date are those of the part that is due first."""
+    how = {
+        "start_m": "min",
+        "end_m": "max",
+        "joint": "first",
+        "features": "sum",
+        "pf": "sum",
+        "risk_removed": "sum",
+    }
+    how |= dict.fromkeys(("depth_pct", "erf", "vendor_erf"), "max")
+    how |= dict.fromkeys(("burst_mpa", "safe_mpa", "safe_grown_mpa"), "min")
+    whole = digs.groupby(owner).agg(how)
+    urgent = digs.assign(owner=owner).sort_values(
+        ["from_year", "priority", "rule_due", "risk_removed"],
+        ascending=[True, True, True, False],
+        kind="stable",
+    )
+    merged = (
+        urgent.drop_duplicates("owner").set_index("owner").sort_index().assign(**whole).reset_index(drop=True)
+    )
+    merged["cost"] = dig_cost(settings, (merged["end_m"] - merged["start_m"]).to_numpy())
+    return merged.assign(return_on_cost=merged["risk_removed"] / merged["cost"])
 
 
 def _explained(digs: pd.DataFrame, until: int, today: datetime.date) -> pd.DataFrame:
-    """With `reason` and `due`. A rule's date stays as it is when it has passed; the target's becomes today."""
-    years, priority, rule = (
-        digs["needed_in"].dropna().astype(int),
-        digs["priority"],
-        digs["rule"].astype("str"),
-    )
-    eve = pd.to_datetime((years - 1).astype("str") + "-12-31", format="%Y-%m-%d").clip(
-        lower=pd.Timestamp(today)
-    )
-    eve, when = eve.reindex(digs.index), years.astype("str").reindex(digs.index)
+    """With `reason`, `due` and `year`. A rule's date stays as it is when it has passed; a target's becomes today."""
+    years = (digs["needed_in"].dropna() + plan_years()[0]).astype(int)
+    priority, rule = digs["priority"], digs["rule"].astype("str")
+    start = pd.to_datetime(years.astype("str") + "-01-01", format="%Y-%m-%d").clip(lower=pd.Timestamp(today))
+    start, when = start.reindex(digs.index), years.astype("str").reindex(digs.index)
     days = digs["within_days"].astype("Int64").astype("str")
-    sooner = ("; the target needs it for " + when).where(eve < digs["rule_due"], "")
-    reason = ("Needed to hold the target in " + when).case_when([
+    target = (
+        digs["limit"]
+        .astype("str")
+        .map({LEAKS: "leak target", RUPTURES: "rupture target", FAILURES: "target"})
+    )
+    target = target.astype("str")
+    sooner = ("; the " + target + " needs it for " + when).where(start < digs["rule_due"], "")
+    reason = ("Needed to hold the " + target + " in " + when).case_when([
         (priority == IMMEDIATE, "Immediate: " + rule),
         (priority == SCHEDULED, "Within " + days + " days: " + rule + sooner),
-        (priority == WORTH_COST, f"Removes more risk by {until} than it costs"),
         (priority == NOT_PLANNED, ""),
+        (digs["exceeds_alone"], "Exceeds the " + target + " by itself from " + when),
+        (priority == WORTH_COST, f"Removes more risk by {until} than it costs"),
     ])  # fmt: skip
-    due = pd.concat([digs["rule_due"], eve], axis=1).min(axis=1).astype("datetime64[s]")
-    return digs.assign(reason=reason, due=due).drop(columns=["rule", "rule_due", "needed_in"])
+    due = pd.concat([digs["rule_due"], start], axis=1).min(axis=1).astype("datetime64[s]")
+    explained = digs.assign(
+        reason=reason,
+        due=due,
+        year=due.dt.year.clip(lower=today.year).astype("Int64"),
+        pf=-np.expm1(-digs["pf"]),
+    )
+    return explained.drop(columns=["rule", "rule_due", "needed_in", "from_year", "exceeds_alone"])

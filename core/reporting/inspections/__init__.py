@@ -1,0 +1,1 @@
+"""An inspected line in words, tables and figures."""

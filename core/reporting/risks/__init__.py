@@ -1,0 +1,1 @@
+"""The risk of a network in words, tables and figures."""

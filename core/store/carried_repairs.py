@@ -1,0 +1,63 @@
+"""Recorded repairs, followed through the girth welds onto the odometer of each later run."""
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..inspection.comparison import welds
+from ..inspection.comparison.steps import align
+from ..inspection.covers import SLEEVE
+from ..inspection.mapping import METAL_LOSS
+from .database import Transaction
+
+_SLACK_M = 0.15
+"""Two tools place a feature about this far apart, once their welds are aligned."""
+_LATER = """SELECT DISTINCT r.run_id, later.id, later.year FROM repairs r JOIN runs own ON own.id = r.run_id
+    JOIN runs later ON later.pipeline_id = own.pipeline_id AND later.sizes_metal_loss
+        AND (later.year, coalesce(later.inspected_on, make_date(later.year, 7, 2)), later.id)
+            > (own.year, coalesce(own.inspected_on, make_date(own.year, 7, 2)), own.id)
+    WHERE own.pipeline_id = ?
+        AND NOT EXISTS (SELECT 1 FROM covers c WHERE c.run_id = later.id AND c.repair_id = r.id)"""
+
+
+def carry_repairs(tx: Transaction, pipeline_id: int) -> bool:
+    """Bring the later runs into step with the repairs recorded. False if that changes nothing."""
+    gone = tx.rows(
+        "DELETE FROM covers WHERE repair_id IS NOT NULL AND repair_id NOT IN (SELECT id FROM repairs) RETURNING 1"
+    )
+    carried = [_carry(tx, run_id, later_id) for run_id, later_id, _ in tx.rows(_LATER, pipeline_id)]
+    return bool(gone) or any(carried)
+
+
+def not_carried(tx: Transaction, pipeline_id: int, run_id: int) -> bool:
+    """Whether some repair of an earlier run could not be placed on this one."""
+    return any(later_id == run_id for _, later_id, _ in tx.rows(_LATER, pipeline_id))
+
+
+def _carry(tx: Transaction, run_id: int, later_id: int) -> bool:
+    runs = [
+        tx.frame(
+            """SELECT distance_m, joint, joint_length_m, offset_m, kind, side, length_mm, width_mm, clock_deg, diameter_mm
+            FROM features WHERE run_id = ? AND counted AND list_contains(?, kind) ORDER BY distance_m""",
+            key,
+            ["weld", *METAL_LOSS],
+        )
+        for key in (run_id, later_id)
+    ]
+    try:
+        earlier, later = (rows[rows["kind"] != "weld"] for rows in runs)
+        aligned, found = align([welds.tally(rows, "") for rows in runs], earlier, later, ("", ""))
+    except InputError:
+        return False  # the features stay in the risk, and the forecast says why
+    repairs = tx.frame("SELECT id, start_m, end_m FROM repairs WHERE run_id = ?", run_id)
+    ends = np.sort(aligned.to_later(repairs[["start_m", "end_m"]].to_numpy()) + found.shift_m, axis=1)
+    # Beyond the welds that pair, a repair has no place on the later run, and covers nothing there.
+    ends = np.where((ends[:, :1] >= aligned.overlap()[0]) & (ends[:, 1:] <= aligned.overlap()[1]), ends, -1e9)
+    tx.rows(
+        "DELETE FROM covers WHERE run_id = ? AND list_contains(?::BIGINT[], repair_id)",
+        later_id,
+        repairs["id"].tolist(),
+    )
+    covers = {"start_m": ends[:, 0] - _SLACK_M, "end_m": ends[:, 1] + _SLACK_M, "repair_id": repairs["id"]}
+    tx.insert("covers", pd.DataFrame(covers).assign(run_id=later_id, kind=SLEEVE))
+    return True
