@@ -10,7 +10,9 @@ from types import ModuleType
 MOVED = {
     "inspection.assess": "inspection.assessment.metal_loss",
     "inspection.settings": "inspection.assessment.settings",
-    "inspection.tables": "inspection.assessment.failure_tables",
+    "inspection.tables": "inspection.earlier_names",
+    "inspection.comparison.growth": "inspection.earlier_names",
+    "inspection.comparison.sizing": "inspection.earlier_names",
     "risk.digs": "risk.planning.digs",
     "risk.fewest_digs": "risk.planning.fewest_digs",
     "risk.repair_plan": "risk.planning.repair_plan",

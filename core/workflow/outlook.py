@@ -52,9 +52,8 @@ def growth_trial(database: Database, pipeline_id: int, comparison_id: int) -> Gr
             digs.append(len(assemble(line, [surveyed(data) for data in to_plan], "").digs))
         except NothingToPlanError:
             digs = []
-    return GrowthTrial(
-        *(found.base.total for found in outlooks), outlooks[0].latest.settings, digs, outlooks[0].model
-    )
+    now, then = outlooks
+    return GrowthTrial(now.base.total, then.base.total, now.latest.settings, digs)
 
 
 def line_warnings(database: Database, pipeline_id: int) -> list[str]:

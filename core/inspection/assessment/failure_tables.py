@@ -5,7 +5,7 @@ under the highest of N years' pressures. A growing feature was stronger in earli
 than one each, and their sum is the N that it is read at.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 
 import numpy as np
@@ -45,7 +45,7 @@ class Course:
     rates: tuple[float, ...]
     ages: tuple[float, ...]
     survived: float = USUAL_YEARS_SURVIVED
-    pace: Pace = Pace()
+    pace: Pace = field(default_factory=Pace)
     rate_spread: float = 0.0
     """The CoV of the rates that each one stands for."""
     depth_scale: float = 1.0

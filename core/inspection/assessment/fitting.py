@@ -20,7 +20,7 @@ TOOL_BIAS_SD, TOOL_GAIN_SD = 2.5, 0.02
 FEWEST_DIGS = 5
 UNSETTLED = "The fit of the line's depths did not settle, so its forecast is rougher than its interval says."
 _TAIL_FEATURES, _WIDEST_TAIL = 1.0, 0.02
-"""A group's wide tail weighs as much as this many of its features, and at most this share of them."""
+"""The wide tail weighs as much as this many of the line's features, and at most this share of them."""
 _MOST_SAMPLED, _MOST_OF_A_GROUP, _BAND = 1500, 500, 5
 _GROUP_FREEDOM = 0.6
 """How far a group may differ from its line, as a share of how far a line may differ from what was expected."""
@@ -59,9 +59,7 @@ class Sample:
         band = (np.nan_to_num(readings[:, :runs]).max(axis=1, initial=0) // _BAND).astype(np.intp)
         sizes = np.bincount(band, minlength=1)
         quotas = np.arange(1, most + 1)
-        quota = quotas[
-            max(np.searchsorted(np.minimum(sizes, quotas[:, None]).sum(axis=1), most, "right") - 1, 0)
-        ]
+        quota = max(int((np.minimum(sizes, quotas[:, None]).sum(axis=1) <= most).sum()), 1)
         shares = np.minimum(quota / np.maximum(sizes, 1), 1.0) if not listed_in_all else np.ones(len(sizes))
         # Multiples of the golden ratio spread the sample evenly along the line, the same way every time.
         kept = (np.arange(len(band)) * 0.6180339887498949 % 1 < shares[band]) | ~np.isnan(readings[:, -1])
@@ -308,7 +306,7 @@ class Fit:
         slope = np.zeros(len(line.covariance))
         for run, sign in ((later - 1, -1), (later, 1)):
             slope[run * self.own : run * self.own + 2] = sign * TOOL_BIAS_SD, sign * TOOL_GAIN_SD * depth
-        value = _reads_deeper(*line.tools[later - 1 : later + 1], depth)
+        value = _reads_deeper(line.tools[later - 1], line.tools[later], depth)
         return value, float(np.sqrt(slope @ line.covariance @ slope))
 
     def _group(self, line: Fitted, readings: Array) -> Array:
@@ -335,7 +333,7 @@ class Fit:
             if sizes[index] < sizes[:FROM_MILL].sum():
                 found[index] = self._group(line, readings[group == index])
         found[FROM_MILL] = paths.from_mill()
-        tail = np.minimum(_TAIL_FEATURES / np.maximum(sizes, 1), _WIDEST_TAIL)[:, None]
+        tail = min(_TAIL_FEATURES / max(len(group), 1), _WIDEST_TAIL)
         wide = np.vstack(
             [np.tile(paths.wide_tail(self.usual_rate), (FROM_MILL, 1)), paths.from_mill(any_depth=True)]
         )

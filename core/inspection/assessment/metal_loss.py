@@ -44,11 +44,11 @@ def on_pipe(
 def disagreements(features: pd.DataFrame, diameter: Values, maop: Values) -> list[str]:
     """Where the listing's own diameter or pressure is not the one that it is assessed with."""
     found = []
-    for column, given, name, unit in (
+    for title, given, name, unit in (
         ("diameter_mm", diameter, "diameter", "mm"),
         ("maop_mpa", maop, "MAOP", "MPa"),
     ):
-        listed, used = features[column].to_numpy(), np.broadcast_to(given, len(features))
+        listed, used = features[title].to_numpy(), np.broadcast_to(given, len(features))
         differs = np.flatnonzero(np.abs(listed / used - 1) > 0.02)
         if len(differs):
             found.append(

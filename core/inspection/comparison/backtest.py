@@ -31,12 +31,14 @@ _READINGS = np.arange(101.0)
 
 @dataclass(frozen=True)
 class Score:
-    """In % of wall. `bias` is the forecast less the reading, and `crps` is by method: the lower, the better."""
+    """In % of wall. `bias` is the forecast less the reading, and `crps` and `miss`, the mean distance from the
+    reading, are by method: the lower, the better."""
 
     features: int
     bias: float
     within_interval: float
     crps: dict[str, float]
+    miss: dict[str, float]
 
     @property
     def beats_baselines(self) -> bool:
@@ -83,15 +85,19 @@ def backtest(
         "high_pct": quantiles[:, 2], "depth_pct": seen["depth_pct"], "crps": crps,
     })  # fmt: skip
     usual_growth = 100 * ASSUMED_RATE.mean * step.years / known["wall_mm"].to_numpy()
-    baselines = {
-        name: _baseline(known["depth_pct"].to_numpy() + growth, read, least, heaped)
-        for name, growth in ((NO_GROWTH, 0.0), (DEFAULT_RATE, usual_growth))
+    centres = {
+        NO_GROWTH: known["depth_pct"].to_numpy(),
+        DEFAULT_RATE: known["depth_pct"].to_numpy() + usual_growth,
     }
+    baselines = {name: _baseline(centre, read, least, heaped) for name, centre in centres.items()}
+    centres = {FORECAST: quantiles[:, 1]} | centres
     parts = {
         "all": np.ones(len(rows), bool),
         "deep": (rows["earlier_depth_pct"] >= DEEP_READING_PCT).to_numpy(),
     }
-    scores = {name: _score(rows, baselines, chosen) for name, chosen in parts.items() if chosen.any()}
+    scores = {
+        name: _score(rows, centres, baselines, chosen) for name, chosen in parts.items() if chosen.any()
+    }
     return Backtest([survey.year for survey in surveys], rows, scores, notes)
 
 
@@ -181,10 +187,15 @@ def _baseline(centre: Array, read: Array, least: int, heaped: bool) -> Array:
     return np.column_stack(scores)
 
 
-def _score(rows: pd.DataFrame, baselines: dict[str, Array], chosen: Array) -> Score:
+def _score(
+    rows: pd.DataFrame, centres: dict[str, Array], baselines: dict[str, Array], chosen: Array
+) -> Score:
     """Each baseline gets the error that suits it best on these very readings, which the forecast cannot."""
     own = rows[chosen]
     crps = {FORECAST: float(own["crps"].mean())}
     crps |= {name: float(scores[chosen].mean(axis=0).min()) for name, scores in baselines.items()}
+    miss = {name: float(np.abs(centre[chosen] - own["depth_pct"]).mean()) for name, centre in centres.items()}
     within = own["depth_pct"].between(own["low_pct"], own["high_pct"])
-    return Score(len(own), float((own["forecast_pct"] - own["depth_pct"]).mean()), float(within.mean()), crps)
+    return Score(
+        len(own), float((own["forecast_pct"] - own["depth_pct"]).mean()), float(within.mean()), crps, miss
+    )

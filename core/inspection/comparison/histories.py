@@ -73,7 +73,8 @@ def _found_again(earlier: pd.DataFrame, later: pd.DataFrame, step: Step) -> tupl
 
 def follow(runs: Sequence[pd.DataFrame], steps: Sequence[Step]) -> Histories:
     """For runs that are `placed`. Of features that merged or split, the deepest carries the history."""
-    stretches, readings, as_found, lost, speaks = _seen_by(steps), [], [], [], []
+    stretches = _seen_by(steps)
+    readings, as_found, lost, speaks = (list[Array]() for _ in range(4))
     # A run that tells the sides apart and lists nothing on one of them may not have been asked to.
     told = [set(run["side"][run["kind"] == "corrosion"].unique()) for run in runs]
     blind = [

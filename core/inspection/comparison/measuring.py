@@ -15,8 +15,8 @@ from ..assessment.line_model import BY_DIGS, BY_RUNS, Measured
 from ..assessment.population import Paths
 from ..assessment.settings import ASSESSMENT, ASSUMED_RATE, TOLERANCE_IN_SD
 from ..assessment.tools import Tool, threshold_of
-from .growth import FEWEST_PAIRS, FEWEST_STEADY, Bias, Growth
-from .sizing import Pairs, bias_of_steady
+from .pairs import Pairs, bias_of_steady
+from .summary import FEWEST_PAIRS, FEWEST_STEADY, Bias, Growth
 
 _USUAL_WALL_MM = 9.0
 _WIDEST = 5.0

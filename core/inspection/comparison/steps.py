@@ -8,10 +8,11 @@ import pandas as pd
 
 from ...arrays import Array
 from ...errors import InputError
+from ..assessment.tools import threshold_of
 from ..covers import lies_under
-from . import matching, sizing, welds
-from .growth import Bias
+from . import matching, welds
 from .matching import Boxes, Registration
+from .pairs import Pairs
 from .summary import (
     DEEP_PCT,
     MATCHED,
@@ -22,6 +23,7 @@ from .summary import (
     REPAIRED,
     SHRUNK_PCT,
     SPLIT,
+    Bias,
     Interval,
 )
 
@@ -86,7 +88,7 @@ class Step:
         """`covers` are the later run's sleeves and recoats."""
         self.earlier, self.later, self.years, self.aligned, self.found = earlier, later, years, aligned, found
         self.depths = earlier["depth_pct"].to_numpy(), later["depth_pct"].to_numpy()
-        self.thresholds = sizing.threshold(self.depths[0]), sizing.threshold(self.depths[1])
+        self.thresholds = threshold_of(self.depths[0])[0], threshold_of(self.depths[1])[0]
         self.overruled = len(overrules)
         a, b = boxes_of(earlier, aligned), boxes_of(later)
         links = matching.match(a, b, found, self._places(overrules, True), self._places(overrules, False))
@@ -134,7 +136,7 @@ class Step:
         names = [NOT_COVERED, NOT_SEEN if forward else NEW, MERGED, SPLIT, MATCHED, REPAIRED]
         return pd.Categorical.from_codes(self.forward if forward else self.backward, names)
 
-    def pairs(self, kind: str) -> sizing.Pairs:
+    def pairs(self, kind: str) -> Pairs:
         """Those that both runs call this kind. What lies under a repair says nothing of the line."""
         j = np.flatnonzero(self.paired)
         i = self.before[j]
@@ -145,7 +147,7 @@ class Step:
             ).to_numpy()[rows]
         i, j = i[usable], j[usable]
         walls = self.later["wall_mm"].to_numpy()[j]
-        return sizing.Pairs(self.depths[0][i], self.depths[1][j], walls, self.years, self.thresholds)
+        return Pairs(self.depths[0][i], self.depths[1][j], walls, self.years, self.thresholds)
 
     def deep_and_lost(self) -> Array:
         """Of the earlier features."""

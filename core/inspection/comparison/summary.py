@@ -6,7 +6,6 @@ from itertools import pairwise
 
 from ..assessment.fitting import TOOL_BIAS_SD
 from ..assessment.line_model import DEEP_PCT
-from .growth import Bias, Growth
 
 MATCHED, MERGED, SPLIT = "matched", "merged", "split"
 NEW, NOT_SEEN, NOT_COVERED = "new", "not seen again", "not covered"
@@ -15,6 +14,43 @@ REPAIRED = "repaired since"
 SHRUNK_PCT = 20
 """A deep feature that then reads this much shallower needs explaining."""
 TOOL_DEPTHS = (15, 40)
+FEWEST_PAIRS = 20
+FEWEST_STEADY = 8
+
+
+@dataclass(frozen=True)
+class Bias:
+    """How much deeper the later tool reads than the earlier, in % of wall."""
+
+    value: float
+    sd: float
+    steady_pairs: int
+    """The manufacturing features that measured it, if there were enough."""
+    apparent_change: float
+    """The mean difference in depth, as listed."""
+    scatter: float
+
+
+@dataclass(frozen=True)
+class Growth:
+    """Rates are in mm/year. `low` and `high` bound the mean at 90%, and `cov` is from feature to feature."""
+
+    mean: float
+    low: float
+    high: float
+    cov: float
+    pairs: int
+    declined: str = ""
+    """Why the evidence is too thin to use, if it is."""
+
+    @property
+    def is_measured(self) -> bool:
+        return self.pairs >= FEWEST_PAIRS and not self.declined
+
+    @property
+    def depth_rate(self) -> dict[str, float | str]:
+        """As an assessment's variable."""
+        return {"distribution": "lognormal", "mean": float(f"{self.mean:.3g}"), "cov": round(self.cov, 2)}
 
 
 @dataclass(frozen=True)

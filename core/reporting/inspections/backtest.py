@@ -16,7 +16,8 @@ from ..style import BLUE, GREY, ORANGE, new_figure, scatter_type
 
 METHOD = (
     "The latest run is hidden, and its readings are forecast from the earlier runs, allowing for a tool's error and its "
-    "reporting threshold. The score is the CRPS, in % of wall: the lower, the better. Each baseline is given the error "
+    "reporting threshold. The score is the CRPS, which judges the whole spread of a forecast, and the miss is its mean "
+    "distance from the reading. Both are in % of wall: the lower, the better. Each baseline is given the error "
     "that suits it best on these very readings, which the forecast is not."
 )
 _ABOUT_EIGHTY = (0.7, 0.9)
@@ -25,7 +26,12 @@ _MOST_POINTS = 4000
 
 def _against_baselines(score: Score) -> str:
     lost = [f"“{name}”" for name in (NO_GROWTH, DEFAULT_RATE) if score.crps[name] <= score.crps[FORECAST]]
-    return f"does not beat {' or '.join(lost)}" if lost else "beats both baselines"
+    behind = score.crps[FORECAST] / max(min(score.crps[NO_GROWTH], score.crps[DEFAULT_RATE]), 1e-9) - 1
+    return (
+        f"does not beat {' or '.join(lost)} (its score is {behind:.0%} worse)"
+        if lost
+        else "beats both baselines"
+    )
 
 
 def verdict(found: Backtest) -> tuple[bool | None, str]:
@@ -58,7 +64,7 @@ def score_table(found: Backtest) -> pd.DataFrame:
             "Count": f"{score.features:,}",
             "Forecast − reading (% of wall)": f"{score.bias:+.1f}",
             "In the 80% interval": f"{score.within_interval:.0%}",
-            **{f"Score, {method}": f"{value:.2f}" for method, value in score.crps.items()},
+            **{method.capitalize(): f"score {value:.2f}, miss {score.miss[method]:.1f}" for method, value in score.crps.items()},
         }
         for name, score in found.scores.items()
     ])  # fmt: skip

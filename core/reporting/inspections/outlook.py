@@ -247,7 +247,6 @@ class GrowthTrial:
     then: Array
     settings: Case
     digs: Sequence[int]
-    model: LineModel
 
 
 def trial_table(trial: GrowthTrial, first_year: int) -> pd.DataFrame:

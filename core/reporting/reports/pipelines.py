@@ -284,7 +284,7 @@ def _basis(found: Findings, system: UnitSystem) -> list[Section]:
     pipe = pd.DataFrame([
         {"Segment": segment.name}
         | {item.label: value_text(item, getattr(segment, item.name), system) for item in SEGMENT_INPUTS}
-        | {"Year built": str(segment.year_built), "Cost of a failure": _costs_text(costs, currency)}
+        | {"Year built": str(segment.year_built), "Cost of a failure": _costs_text(costs.tolist(), currency)}
         for segment, costs in zip(found.segments, found.risk.costs, strict=True)
     ])  # fmt: skip
     saved = [(segment, case) for segment in found.segments for case in found.cases.get(segment.id or 0, ())]

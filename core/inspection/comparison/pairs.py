@@ -6,7 +6,6 @@ import numpy as np
 from scipy import special
 
 from ...arrays import Array
-from ..assessment.tools import threshold_of
 
 
 @dataclass(frozen=True)
@@ -21,16 +20,6 @@ class Pairs:
 
     def __len__(self) -> int:
         return len(self.earlier)
-
-
-def threshold(depths_pct: Array) -> int:
-    """The least depth that a run lists. Where shallower features are heaped on that value, the next one up."""
-    return threshold_of(depths_pct)[0]
-
-
-def exposure(pairs: Pairs) -> float:
-    """The % of wall that the average pair loses at 1 mm a year."""
-    return 100 * pairs.years * float(np.mean(1 / pairs.wall_mm)) if len(pairs) else 0.0
 
 
 def bias_of_steady(pairs: Pairs, scatter: float) -> tuple[float, float]:
