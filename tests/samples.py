@@ -24,10 +24,12 @@ def segment(name="A", start_m=0.0, end_m=1000.0, **changes):
     return Segment(name=name, start_m=start_m, end_m=end_m, **pipe | changes)
 
 
-def add_line(database, name="Line", chain=None):
+def add_line(database, name="Line", chain=None, targets="per-km"):
     """A stored pipeline, of two segments unless given: its id, and its segments as stored."""
     with database.write() as tx:
         line = network.add_pipeline(tx, name, chain or [segment(), segment("B", 1000.0, 2000.0)])
+        if targets != line.targets:
+            network.save_targets(tx, line.id, targets)
         return line.id, network.segments(tx, line.id)
 
 

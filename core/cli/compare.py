@@ -163,11 +163,11 @@ def _survey(
     rows = listing.features[[*NEEDED_COLUMNS, "recoated"]].fillna(
         {f"{key}_mm": value for key, value in given.items()}
     )
-    day = run_details(workbook, proposal.mapping, int(year))[0] if year == int(year) else None
+    if not float(year).is_integer():
+        return Survey(name, year, rows, listing.covers)
+    day = run_details(workbook, proposal.mapping, int(year))[0]
     # A whole year stands for its middle, as it does for a stored run.
-    return Survey(
-        name, year, rows, listing.covers, decimal_year(day) if day else year + 0.5 * (year == int(year))
-    )
+    return Survey(name, year, rows, listing.covers, decimal_year(day) if day else year + 0.5)
 
 
 def _stored(

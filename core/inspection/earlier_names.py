@@ -61,6 +61,11 @@ def _measured(pairs: Pairs, steady: Pairs, tolerance_pct: float) -> tuple[Growth
         readings, samples, lags, tools, [(pairs, steady)], listed_in_all=True
     )
     depths = np.bincount(Paths(lags).first_depths.round().clip(max=100).astype(np.intp), model.paths[0], 101)
+    if len(pairs):  # with no unpaired features to go by, the mean is that of the pairs
+        mean = float(measuring.own_rates(_as_features(pairs), model)[:, 0].mean())
+        growth = replace(
+            growth, mean=mean, low=growth.low * mean / growth.mean, high=growth.high * mean / growth.mean
+        )
     return growth, bias, Fit(growth.mean, growth.cov, bias.value, bias.scatter, depths)
 
 
@@ -97,10 +102,12 @@ def own_rates(pairs: Pairs, model: Fit) -> Array:
         tools=tools, evidence=BY_RUNS, lags=paths.lags, exponent=1.0, blind=1e-6, paths=weights[None],
         newborn=np.ones(len(RATES)), mean_rate=model.mean_rate,
     )  # fmt: skip
+    return measuring.own_rates(_as_features(pairs), line)
+
+
+def _as_features(pairs: Pairs) -> pd.DataFrame:
     history = pack(np.nan_to_num(pairs.earlier, nan=NOT_LISTED)[:, None])
-    return measuring.own_rates(
-        pd.DataFrame({"depth_pct": pairs.later, "history": history, "wall_mm": pairs.wall_mm}), line
-    )
+    return pd.DataFrame({"depth_pct": pairs.later, "history": history, "wall_mm": pairs.wall_mm})
 
 
 def rate_classes(own: Array, line: float) -> Array:

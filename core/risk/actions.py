@@ -72,9 +72,15 @@ def actions(risk: "NetworkRisk", columns: Array) -> Actions:
         """The share of each threat's hazard that is left."""
         return np.minimum(np.divide(changed, hazard, out=np.ones(hazard.shape), where=hazard > 0), 1.0)
 
+    def dearest_first(gone: Array) -> Array:
+        """From a share of each threat's failures to one of its cost. A lower pressure stops bursts, not pinholes."""
+        ruptures, (leak, rupture) = np.nan_to_num(at(curves.rupture_share), nan=1.0), risk.costs.T[..., None]
+        saved = gone * leak + np.minimum(gone, ruptures) * (rupture - leak)
+        return np.asarray(saved / np.maximum(leak + ruptures * (rupture - leak), 1e-300))
+
     removed = np.column_stack([
         share * (1 - left(halfway / 2)),
-        (share * (1 - left(hazard_of(at(curves.annual_derated))))).sum(axis=1),
+        (share * dearest_first(1 - left(hazard_of(at(curves.annual_derated))))).sum(axis=1),
         (share * (1 - left(hazard_of(at(curves.annual_repaired))))).sum(axis=1),
     ])  # fmt: skip
     digs = curves.segments["digs"].to_numpy()

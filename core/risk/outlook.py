@@ -104,9 +104,8 @@ class Outlook:
     def doubts(self) -> list[Doubt]:
         growth = _ASSUMED_GROWTH
         if isinstance(self.model, Measured):
-            growth = float(
-                np.exp(np.hypot(_NINETY_TO_EIGHTY * np.log(self._rate_interval), np.log(_FUTURE_GROWTH)))
-            )
+            doubt = np.hypot(_NINETY_TO_EIGHTY * np.log(self._rate_interval), np.log(_FUTURE_GROWTH))
+            growth = min(float(np.exp(doubt)), growth)
         factors = {
             "growth": growth,
             "depth": _DEPTH_WITH_DIGS if self.model.evidence == BY_DIGS else _DEPTH,

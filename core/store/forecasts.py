@@ -59,12 +59,13 @@ class Forecast:
     def described(self, features: pd.DataFrame) -> pd.DataFrame:
         """Rows of the run, with what else is known of them. A recoat that has not stopped growth gets no credit."""
         known = self.known.reindex(features["row"]).set_axis(features.index)
+        features = features.drop(columns="rate_factor", errors="ignore")  # the model has each feature's own
         found = features.assign(**{name: known.get(name, blank) for name, blank in _BLANKS.items()})
         found = found.assign(**known.drop(columns=list(_BLANKS), errors="ignore"))
         return found.assign(recoated=found["recoated"] & ~found["grew_under_recoat"])
 
     def inspected(self, tx: Transaction, stretch: Stretch) -> Inspected:
-        features = self.described(inspections.features_at_risk(tx, self.run.id, stretch))
+        features = self.described(inspections.listed_at_risk(tx, self.run.id, stretch))
         if len(self.missed) and (here := self.missed["distance_m"].between(*stretch, "left")).any():
             joined = pd.concat([features, self.missed[here].reindex(columns=features.columns)])
             features = joined.sort_values("distance_m", kind="stable", ignore_index=True)

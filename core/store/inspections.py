@@ -163,12 +163,13 @@ def features(
         for name in FEATURE_COLUMNS
         if extra or name != "extra"
     ]
-    return tx.frame(
+    found = tx.frame(
         f"""SELECT {", ".join(columns)}, {_IN_THE_DITCH}
         WHERE run_id = ? AND list_contains(?, kind) ORDER BY distance_m, "row" """,
         run_id,
         list(kinds),
     )
+    return measured_growth.with_rate_factors(tx, run_id, found)
 
 
 def features_at_risk(tx: Transaction, run_id: int, stretch: Stretch) -> pd.DataFrame:
@@ -176,6 +177,11 @@ def features_at_risk(tx: Transaction, run_id: int, stretch: Stretch) -> pd.DataF
 
     Features repaired since the run are there and marked: the missed ones that they stand for remain.
     """
+    return measured_growth.with_rate_factors(tx, run_id, listed_at_risk(tx, run_id, stretch))
+
+
+def listed_at_risk(tx: Transaction, run_id: int, stretch: Stretch) -> pd.DataFrame:
+    """`features_at_risk`, with nothing of their growth."""
     return tx.frame(
         f"""SELECT {_REPAIRED} AS repaired, "row", joint, distance_m, kind, side,
             depth_pct, length_mm, width_mm, clock_deg, wall_mm, smys_mpa,

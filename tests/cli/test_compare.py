@@ -8,10 +8,11 @@ import pandas as pd
 import pytest
 
 from core.files.export import to_csv
+from core.inspection.assessment.grid import RATES
 from core.inspection.assessment.metal_loss import assess_features
 from core.inspection.comparison.simulation import Scenario, as_listing, simulate
 from core.risk.placement import on_segments
-from core.store import comparisons, inspections, measured_growth, network, results
+from core.store import comparisons, forecasts, inspections, measured_growth, network, results
 from core.workflow.assess import assess
 from core.workflow.compare import compare_runs
 from tests.samples import add_line, add_run, segment
@@ -89,17 +90,16 @@ def test_measured_growth_reaches_the_curves_and_can_be_undone(piperisk, database
     settings, after = state(database, line, ids[1])
     assert settings.mean("depth_rate") < 0.12
     assert "depth_rate" not in settings.assumed
-    assert (after["rate_factor"][rates.index] * settings.mean("depth_rate") >= rates - 1e-3).all()
-    assert 1 < after["rate_factor"].nunique() <= 9
+    own = after["rate_factor"][rates.index] * settings.mean("depth_rate")
+    assert own.tolist() == pytest.approx(rates.tolist(), abs=1e-3) and own.max() > 2 * own.min()
     assert after["pf"].median() < before["pf"].median()
     with database.write() as tx:
         assert results.stale_segments(tx)
         at_risk = inspections.features_at_risk(tx, ids[1], (-100, 2000))
         assert at_risk["rate_factor"].tolist() == after["rate_factor"].tolist()
         network.save_assessment(tx, line, settings.changed(depth_rate=settings.mean("depth_rate") / 2))
-        assert inspections.features(tx, ids[1])["rate_factor"].max() == pytest.approx(
-            2 * after["rate_factor"].max()
-        )
+        halved = forecasts.forecast(tx, ids[1])
+        assert halved.model.rates(halved.settings, 9, False) == pytest.approx(RATES / 2)
     assert "measured by this comparison" in piperisk("compare", "--pipeline", "Line", "--apply").err
     with database.write() as tx:  # the edit is what the second --apply replaced
         assert measured_growth.in_force(tx, line).replaced == pytest.approx(settings.mean("depth_rate") / 2)

@@ -13,10 +13,8 @@ from core.inspection.assessment.metal_loss import (
     on_pipe,
     with_pressures,
 )
-from core.inspection.assessment.settings import ASSESSMENT, model_error
-from core.probability import distribution
-from core.reliability import failure_curve
-from core.strength.burst import BURST_MODELS
+from core.inspection.assessment.settings import ASSESSMENT, capacity_error
+from core.strength.burst import BURST_MODELS, by_shape
 from core.strength.pipe import Pipe
 
 DEFAULTS, WALL, SMYS, SMTS, MAOP = ASSESSMENT.case(), 8.7376, 448.16, 531, 7.067
@@ -38,56 +36,87 @@ def features(depth, length, **columns):
     return on_pipe(table.astype({"depth_pct": float, "length_mm": float}), 609.6, WALL, SMYS, MAOP)
 
 
-def by_general_solver(settings, depth, length, years):
-    model = BURST_MODELS[settings["burst_model"]]
-    variables = {name: settings.distribution(name) for name in settings.variables} | {
-        "model_error": model_error(settings),
-        "depth": stats.norm(
-            settings["depth_bias"] * depth / 100 * WALL, settings["depth_tolerance"] / 128.16 * WALL
-        ),
-        "length": stats.norm(length, settings["length_tolerance"] / 1.2816),
-        "scatter": distribution("normal", mean=0, sd=float(model.has_own_scatter)),
-    }
-
-    def limit_state(x, t):
-        pipe = Pipe(609.6, WALL * x["wall_ratio"], SMYS * x["yield_ratio"], SMTS * x["tensile_ratio"])
-        d = np.maximum(x["depth"], 0) + np.maximum(x["depth_rate"], 0) * t
-        burst = model.burst(pipe, d, np.maximum(x["length"], 0), x["scatter"], SMYS)
-        return {
-            "burst": x["model_error"] * burst - MAOP * x["pressure_ratio"],
-            "leak": settings["leak_depth"] * pipe.wall - d,
-        }
-
-    pf = failure_curve(limit_state, variables, years, target_cov=0.008).pf
-    return pf[0], (pf - pf[0]) / (1 - pf[0])
+def by_sampling(settings, depth, length, years, grows=True):
+    """Each year's pressure is drawn anew, after ten survived. Every other variable is sampled, but the capacity's error."""
+    model, u = (
+        BURST_MODELS[settings["burst_model"]],
+        stats.norm.ppf(stats.qmc.Sobol(8, seed=1).random(2**15)).T,
+    )
+    wall, strength, tensile, rate = (
+        settings.distribution(name).from_normal(own)
+        for name, own in zip(("wall_ratio", "yield_ratio", "tensile_ratio", "depth_rate"), u, strict=False)
+    )
+    pipe = Pipe(609.6, WALL * wall, SMYS * strength, SMTS * tensile)
+    first = (
+        np.maximum(settings["depth_bias"] * depth + settings["depth_tolerance"] / 1.2816 * u[4], 0)
+        / 100
+        * WALL
+    )
+    true_length = np.maximum(length + settings["length_tolerance"] / 1.2816 * u[5], 0)
+    share = 1.0 if settings["flat_bottomed"] else stats.beta(5.154, 4.952).ppf(stats.norm.cdf(u[6]))
+    z = np.linspace(-6, 4, 31)[:, None]
+    errors, weights = capacity_error(settings).from_normal(z), np.exp(-(z[:, 0] ** 2) / 2)
+    pressure, log_whole, whole = stats.gumbel_r(1.05 - 0.5772 * 0.02456, 0.02456), 0.0, {}
+    for year in range(-9, max(years) + 1):
+        grown = np.maximum(first + np.maximum(rate, 0) * year * grows, 0)
+        shaped = "model_error" not in settings.variables
+        burst = (
+            by_shape(pipe, grown, true_length, share)
+            if shaped
+            else model.burst(pipe, grown, true_length, u[7], SMYS)
+        )
+        log_holds = -np.exp(np.minimum((pressure.args[0] - errors * burst / MAOP) / pressure.args[1], 50))
+        log_whole = log_whole + log_holds
+        tight = grown < settings["leak_depth"] * pipe.wall
+        whole[year] = weights @ (np.exp(log_whole) * tight).mean(axis=1)
+        if year == 0:
+            at_once = 1 - weights @ (np.exp(log_holds) * tight).mean(axis=1) / weights.sum()
+    return at_once, [1 - whole[year] / whole[0] for year in years]
 
 
 def test_reference_features():
-    curves = feature_curves(features([20, 40, 64], [90, 100, 937]), DEFAULTS, 10)[:, [1, 5, 10]]
-    reference = [[2.35e-6, 2.20e-5, 6.15e-4], [2.91e-5, 3.90e-4, 7.19e-3], [3.96e-2, 0.251, 0.531]]
-    assert curves == pytest.approx(np.array(reference), rel=0.1)
+    """The reference draws the pressure once. Drawing it each year adds up to 12%, or 25% to the smallest."""
+    listed, settings = (
+        features([50, 64, 78, 40], [900, 937, 600, 100]),
+        DEFAULTS.changed(depth_population=False),
+    )
+    curves, at_once = (
+        feature_curves(listed, settings, 10),
+        assess_features(listed, settings, 10)["pf_unconditioned"],
+    )
+    reference = np.array([[1.9e-4, 3.57e-3, 2.91e-2], [2.79e-3, 2.64e-2, 0.119], [1.16e-2, 0.111, 0.359]])
+    assert ((curves[:3, [1, 5, 10]] >= reference) & (curves[:3, [1, 5, 10]] < 1.12 * reference)).all()
+    assert at_once[:3].tolist() == pytest.approx([3.2e-4, 7.45e-3, 4.26e-2], rel=0.05)
+    assert max(at_once[3], curves[3, 1]) < 1e-6
+    assert curves[3, 5] == pytest.approx(1.7e-5, rel=0.25) and curves[3, 10] == pytest.approx(
+        3.06e-3, rel=0.1
+    )
+
+
+def own_error(name):
+    family, mean, cov = BURST_MODELS[name].error
+    return {"burst_model": name, "model_error": {"distribution": family, "mean": mean, "cov": cov}}
 
 
 @pytest.mark.parametrize(
     ("changes", "depth", "length"),
     [
-        *(({"burst_model": name}, 37.4, 210) for name in BURST_MODELS),
-        ({}, 12, 15),
+        ({}, 55, 700),
         ({}, 78, 20),
-        ({"burst_model": "b31g"}, 50, 335),
+        ({"flat_bottomed": True}, 50, 400),
         ({"leak_depth": 0.8, "depth_bias": 1.1, "depth_tolerance": 20, "length_tolerance": 25}, 30, 40),
-        ({"model_error": 1.0, "depth_rate": {"distribution": "normal", "mean": 0.1, "cov": 0.6}}, 45, 400),
+        ({"depth_rate": 0.2}, 60, 900),
+        *((own_error(name), 55, 250) for name in BURST_MODELS),
+        (own_error("b31g"), 50, 335),
+        ({"model_error": 1.0, "depth_rate": {"distribution": "normal", "mean": 0.1, "cov": 0.6}}, 55, 400),
     ],
 )
-def test_the_fast_path_agrees_with_the_general_solver(changes, depth, length):
-    settings = DEFAULTS.changed(**changes)
-    start, curve = by_general_solver(settings, depth, length, 20)
-    feature = features([depth], [length])
-    assert feature_curves(feature, settings, 20)[0, [2, 5, 10, 20]] == pytest.approx(
-        curve[[2, 5, 10, 20]], rel=0.1, abs=0
-    )
-    assert assess_features(feature, settings, 20)["pf_unconditioned"][0] == pytest.approx(
-        start, rel=0.1, abs=0
+def test_the_fast_path_agrees_with_sampling_year_by_year(changes, depth, length):
+    settings, feature = DEFAULTS.changed(**changes), features([depth], [length])
+    at_once, curve = by_sampling(settings, depth, length, [2, 5, 12])
+    assert feature_curves(feature, settings, 12)[0, [2, 5, 12]] == pytest.approx(curve, rel=0.1, abs=0)
+    assert assess_features(feature, settings, 12)["pf_unconditioned"][0] == pytest.approx(
+        at_once, rel=0.1, abs=0
     )
 
 
@@ -97,14 +126,26 @@ def test_every_curve_starts_at_zero_and_rises(depth, length):
     assert curve[0] == 0 < curve[1] and (np.diff(curve) >= 0).all() and curve[-1] <= 1
 
 
-def test_a_feature_that_does_not_grow_is_marked_and_keeps_its_unconditioned_probability():
+def test_a_feature_that_does_not_grow_still_fails_under_a_higher_pressure():
     assessed = assess_features(
-        features([70, 70], [300, 300], kind=["manufacturing", "corrosion"]), DEFAULTS, 10
+        features([70, 70], [600, 600], kind=["manufacturing", "corrosion"]), DEFAULTS, 10
     )
-    assert assessed["growing"].tolist() == [False, True] and assessed["pf"][0] == 0
+    assert assessed["growing"].tolist() == [False, True] and assessed["pf"][0] < assessed["pf"][1] / 10
+    assert assessed["pf"][0] == pytest.approx(
+        by_sampling(DEFAULTS, 70, 600, [10], grows=False)[1][0], rel=0.05
+    )
+    assert assessed["pf_unconditioned"][0] == pytest.approx(assessed["pf_unconditioned"][1], rel=1e-4)
+
+
+def test_a_feature_that_cannot_have_been_whole_is_not_cleared_by_having_survived():
+    assert assess_features(features([95], [5000]).assign(maop_mpa=60.0), DEFAULTS, 1)["pf"][0] > 0.9
+
+
+def test_a_short_pit_only_leaks_and_a_long_groove_mostly_ruptures():
+    assessed = assess_features(features([70, 45], [20, 3000]), DEFAULTS, 3)
     assert (
-        assessed["pf_unconditioned"][0] == pytest.approx(assessed["pf_unconditioned"][1])
-        and assessed["pf_unconditioned"][0] > 0.01
+        assessed["pf_rupture"][0] == 0 < assessed["pf"][0]
+        and assessed["pf_rupture"][1] > 0.9 * assessed["pf"][1]
     )
 
 

@@ -10,12 +10,13 @@ from hypothesis import strategies as st
 
 from core.errors import InputError
 from core.files import open_workbook
-from core.inspection.comparison import patterns, sizing, welds
-from core.inspection.comparison.growth import rate_classes
+from core.inspection import earlier_names as sizing
+from core.inspection.comparison import patterns, welds
 from core.inspection.comparison.runs import Survey, compare
 from core.inspection.comparison.simulation import Scenario, score, simulate
 from core.inspection.comparison.steps import Overrule
 from core.inspection.comparison.summary import Summary
+from core.inspection.earlier_names import rate_classes
 from core.inspection.listing import read_listing
 from core.inspection.proposal import propose
 
@@ -97,13 +98,14 @@ def test_a_line_that_seems_to_heal_still_grows():
     assert any("shallower than the earlier" in text for text in summary.warnings())
 
 
-@pytest.mark.parametrize("status", ["matched", "new"])
-def test_a_fast_feature_is_not_given_the_lines_rate(surveys, found, status):
+@pytest.mark.parametrize(("status", "at_least"), [("matched", 0.5), ("new", 0.3)])
+def test_a_fast_feature_is_not_given_the_lines_rate(surveys, found, status, at_least):
+    """A new one may also be an old one that the earlier tool missed, as it does one in ten."""
     row = latest(found).query("status == @status and kind == 'corrosion' and depth_pct < 20").index[0]
     rows = surveys[1].rows
     deepened = with_rows(surveys[1], rows.assign(depth_pct=rows["depth_pct"].mask(rows["row"] == row, 75)))
     feature = latest(compare([surveys[0], deepened])).loc[row]
-    assert feature["rate_in_curves"] >= feature["rate"] > 0.5
+    assert feature["rate_in_curves"] >= feature["rate"] > at_least and feature["rate_high"] > 0.7
 
 
 @given(st.lists(st.floats(0, 50), max_size=60), st.floats(1e-3, 2))
@@ -165,7 +167,7 @@ def test_a_part_that_the_earlier_run_did_not_see_is_not_new(surveys):
     found = compare([with_rows(surveys[0], surveys[0].rows.query("distance_m < 3000")), surveys[1]])
     beyond = latest(found).query("distance_m > 3100")
     assert set(beyond["status"]) == {"not covered"}
-    assert beyond["rate_in_curves"].max() == found.summary.growth.depth_rate["mean"]
+    assert beyond["rate"].mean() == pytest.approx(found.summary.growth.mean, rel=0.15)
 
 
 def small_run(year, features):

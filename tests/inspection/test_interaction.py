@@ -157,7 +157,9 @@ def test_a_cluster_is_never_safer_than_its_worst_member(rule, seed):
     members = singles.groupby(clustered(listed, under(rule)).owner[: len(listed)])
     assert clusters["members"].sum() == len(listed) > len(clusters)
     for column in ("erf", "depth_pct", "pf", "pf_first_year", "pf_unconditioned"):
-        assert (clusters[column] >= members[column].max() * (1 - 1e-9)).all()
+        assert (
+            clusters[column] >= members[column].max() * (1 - 1e-5)
+        ).all()  # curves are in single precision
 
 
 def test_one_cluster_of_twenty_thousand_members():

@@ -9,7 +9,7 @@ NEIGHBOUR = "1500.43,Metal loss,30,100,,External,\n"
 
 
 def test_recording_a_repair_lowers_the_risk_and_withdrawing_it_brings_that_back(visitor, database):
-    add_run(database, add_line(database)[0], LISTING + NEIGHBOUR, this_year() - 1)
+    add_run(database, add_line(database)[0], LISTING + NEIGHBOUR, this_year() - 3)
     user = visitor.open()
     single = user.figure("Total risk")
     user.go("inspections").tab("Assumptions").choose("Interaction rule", "6t × 6t").click("Save and reassess")

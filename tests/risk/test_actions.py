@@ -23,16 +23,27 @@ def predicted(risk, position, words, year=NOW):
 
 
 def test_repairing_and_derating_an_inspected_segment(database):
-    line, (_, long_defect) = add_line(database)
+    line, (_, long_defect) = add_line(
+        database, chain=[segment(), segment("B", 1000.0, 2000.0, consequence=1e7)]
+    )
     run, risk = add_run(database, line), solved(database)
-    assert risk.table(NOW)["action"].iloc[0] == "Repair the worst feature"
+    assert risk.table(NOW)["action"].iloc[0] == "Repair the 2 worst features"
     with database.write() as tx:
         network.save_segments(tx, line, [replace(long_defect, maop=0.9 * long_defect.maop)])
     assert predicted(risk, 1, "pressure") == pytest.approx(solved(database).risk[1, 0], rel=0.01)
     with database.write() as tx:
         network.save_segments(tx, line, [replace(network.segment(tx, long_defect.id), maop=long_defect.maop)])
-        inspections.add_repair(tx, run.id, (1499.0, 1501.0), datetime.date.today())
+        inspections.add_repair(tx, run.id, (1499.0, 1701.0), datetime.date.today())
     assert predicted(risk, 1, "Repair") == pytest.approx(solved(database).risk[1, 0], rel=0.01)
+
+
+def test_a_lower_pressure_saves_the_cost_of_ruptures_and_not_of_pinholes(database):
+    line, (_, own) = add_line(database, chain=[segment(), segment("B", 1000.0, 2000.0, fluid="hvp")])
+    add_run(database, line)
+    risk = solved(database)
+    with database.write() as tx:
+        network.save_segments(tx, line, [replace(own, maop=0.9 * own.maop)])
+    assert predicted(risk, 1, "pressure") == pytest.approx(solved(database).risk[1, 0], rel=0.05)
 
 
 def test_halving_the_rate_from_now_on(database):

@@ -40,7 +40,11 @@ def solved(database, **measure):
 
 def without_allowance(database, line):
     with database.write() as tx:
-        network.save_assessment(tx, line, ASSESSMENT.case({"allow_for_missed": False, "unseen_per_km": 0}))
+        network.save_assessment(
+            tx,
+            line,
+            ASSESSMENT.case({"allow_for_missed": False, "unseen_per_km": 0, "depth_population": False}),
+        )
 
 
 def test_a_segment_with_no_case_is_not_assessed_and_never_zero(database):
@@ -52,7 +56,11 @@ def test_a_segment_with_no_case_is_not_assessed_and_never_zero(database):
 
 def test_exposure_turns_a_defects_curve_into_the_segments_on_the_calendar(database):
     _, (a, b) = add_line(
-        database, chain=[segment(year_built=NOW - 10), segment("B", 1000.0, 3000.0, year_built=NOW - 10)]
+        database,
+        chain=[
+            segment(year_built=NOW - 10, consequence=1e7),
+            segment("B", 1000.0, 3000.0, year_built=NOW - 10),
+        ],
     )
     case = save_case(database, a)
     save_case(database, b, per_km=1.5)
@@ -68,21 +76,25 @@ def test_exposure_turns_a_defects_curve_into_the_segments_on_the_calendar(databa
 def test_an_inspection_replaces_the_case_with_its_unrepaired_features_by_side(database):
     line, (a, _) = add_line(database)
     save_case(database, a, per_km=100)
-    add_run(database, line, year=NOW - 5)
+    run = add_run(database, line, LISTING.replace("40,100", "64,937").replace("20,90", "50,900"), NOW - 4)
+    with database.write() as tx:
+        inspections.save_date(tx, run.id, datetime.date(NOW - 4, 1, 1))
     without_allowance(database, line)
     risk = solved(database, cumulative=True)
-    assert risk.threat_pf[0, [EXTERNAL, INTERNAL], 0] == pytest.approx([3.90e-4, 2.20e-5], rel=0.05)
-    assert risk.threat_pf[1, EXTERNAL, 0] < 0.1  # the sleeved feature alone would give 0.25
-    assert risk.table(NOW).set_index("name")["features_over_erf"].to_dict() == {"A": 0, "B": 1}
+    assert risk.threat_pf[0, [EXTERNAL, INTERNAL], 0] == pytest.approx([2.64e-2, 3.57e-3], rel=0.1)
+    assert risk.threat_pf[1, EXTERNAL, 0] < 0.01  # the sleeved feature alone would give 0.026
+    assert risk.table(NOW).set_index("name")["features_over_erf"].to_dict() == {"A": 2, "B": 1}
 
 
 def test_missed_features_are_allowed_for_and_a_clean_segment_is_not_zero(database):
     line, _ = add_line(database)
     add_run(database, line, year=NOW - 5)
+    without_allowance(database, line)
+    listed = solved(database, cumulative=True).threat_pf[0, INTERNAL, 5]
     with database.write() as tx:
-        network.save_assessment(tx, line, ASSESSMENT.case({"unseen_per_km": 0}))
-    assert solved(database, cumulative=True).threat_pf[0, INTERNAL, 0] == pytest.approx(
-        2.20e-5 / 0.9, rel=0.02
+        network.save_assessment(tx, line, ASSESSMENT.case({"unseen_per_km": 0, "depth_population": False}))
+    assert solved(database, cumulative=True).threat_pf[0, INTERNAL, 5] == pytest.approx(
+        listed / 0.9, rel=0.02
     )
     with database.write() as tx:
         network.save_assessment(tx, line, ASSESSMENT.case())

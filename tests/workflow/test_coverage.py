@@ -33,9 +33,10 @@ def row_of(database):
         (listing(10_000, "500,Metal loss,15,30"), 1),
         (listing(1000, "500,Metal loss,15,30", "50200,Metal loss,15,30"), 1),
         (listing(1000, "500,Metal loss,15,30", f"50200,{SEVERE}"), 2),
-        (listing(19_950, "500,Metal loss,15,30"), 0),
+        (listing(19_950, "500,Metal loss,15,30", "10005,Metal loss,20,400"), 0),
+        (listing(19_950, "500,Metal loss,15,30"), 1),
     ],
-    ids=["caliper", "ends just before", "mistyped distance", "mistyped and severe", "whole line"],
+    ids=["caliper", "ends just before", "mistyped distance", "mistyped and severe", "whole line", "missed"],
 )
 def test_a_later_run_replaces_only_what_it_could_see(database, later, still_counted):
     line, _ = add_line(database, chain=[segment(end_m=20_000.0)])
@@ -49,7 +50,7 @@ def test_a_small_share_of_a_long_segment_is_not_taken_as_inspected(database):
     add_run(database, line, listing(98_500, "500,Metal loss,15,30"))
     assert row_of(database)["status"] == "partly assessed"
     with database.read() as tx:
-        assert "1.5 km of the segment was not inspected" in results.threat_curves(tx, only.id)[0].warnings[0]
+        assert "1.5 km of the segment was not inspected" in results.threat_curves(tx, only.id)[0].warnings[-1]
 
 
 @pytest.mark.parametrize(

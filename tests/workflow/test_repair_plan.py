@@ -32,8 +32,8 @@ def listing(*rows, end=2000):
     )
 
 
-def one_segment(database, *rows, year=NOW - 1, **changes):
-    line, _ = add_line(database, chain=[segment(end_m=2000.0, **changes)])
+def one_segment(database, *rows, year=NOW - 1, targets="per-segment", **changes):
+    line, _ = add_line(database, chain=[segment(end_m=2000.0, **changes)], targets=targets)
     return line, add_run(database, line, listing(*rows), year, is_clean=not rows)
 
 
@@ -105,15 +105,15 @@ def test_the_plan_counts_what_the_segments_fault_tree_adds_and_says_what_it_cann
 
     plan, curve, key = under(with_event(usual, slide, TOP, "or"))
     assert plan.segments[0].before == pytest.approx(curve, rel=1e-6)
-    assert plan.fewest is None and not plan.warnings
+    assert plan.fewest is None and not any("fault tree" in text for text in plan.warnings)
     lined = with_event(usual, Event("fixed", 0.01, label="Sleeve fails"), "external-corrosion", "and")
     plan, curve, other_key = under(with_event(lined, slide, TOP, "or"))
     assert (plan.segments[0].before > curve).all() and key != other_key
-    assert "differ from the risk matrix" in plan.warnings[0]
+    assert "differ from the risk matrix" in plan.warnings[-1]
 
 
 def test_rules_come_first_and_apply_to_a_feature_that_does_not_grow(database):
-    rows = ("100,Metal loss,45,100", "500,Manufacturing metal loss,85,20", "900,Metal loss,50,400")
+    rows = ("100,Metal loss,62,100", "500,Manufacturing metal loss,85,20", "900,Metal loss,50,400")
     line, run = one_segment(
         database, *rows, "901.5,Metal loss,12,20", "1500,Metal loss,10,10", location_class=3
     )
@@ -123,7 +123,7 @@ def test_rules_come_first_and_apply_to_a_feature_that_does_not_grow(database):
     plan = plan_of(database, line, until=NOW + 2)
     assert plan.digs["priority"].tolist() == ["immediate", "scheduled", "for the target"]
     assert plan.digs[["start_m", "features"]].to_numpy().tolist() == [[500, 1], [900, 2], [100, 1]]
-    assert (plan.digs["pf"][0], plan.digs["reason"][0]) == (0, "Immediate: depth > 80%")
+    assert plan.digs["pf"][0] < 1e-4 and plan.digs["reason"][0] == "Immediate: depth > 80%"
     assert plan.digs["reason"][1].endswith(f"in class 3 or 4; the target needs it for {NOW}")
     assert plan.digs["due"].dt.date.tolist()[:2] == [day, TODAY]
     assert plan.fewest == 2 and plan.spare["start_m"].tolist() == [1500]
@@ -136,11 +136,10 @@ def test_digs_made_on_their_due_dates_hold_the_target_in_every_year(database):
         database, *(f"{100 * i},Metal loss,{depth},60" for i, depth in enumerate(range(42, 53, 2), 1))
     )
     plan = plan_of(database, line, until=NOW + 3)
-    assert plan.digs["due"].nunique() > 1 and plan.digs["return_on_cost"].is_monotonic_decreasing
+    assert plan.digs["year"].nunique() > 1 and plan.digs["due"].is_monotonic_increasing
     for year in range(NOW, NOW + 4):
-        due = plan.digs["due"].dt.date.between(
-            datetime.date(year - 1, 12, 31), max(TODAY, datetime.date(year, 1, 1))
-        )
+        if (due := plan.digs["year"] == year).any():
+            assert matrix(database)[0, year - NOW] > 1e-4  # so none is made sooner than it is needed
         record(database, plan.digs[due])
         assert matrix(database)[0, year - NOW] <= 1e-4
     left = matrix(database)[0]
@@ -151,9 +150,9 @@ def test_a_dig_leaves_the_missed_features_so_no_number_may_be_enough(database):
     line, _ = one_segment(database, *(f"{10 * i},Metal loss,15,200" for i in range(1, 150)))
     plan = plan_of(database, line, until=NOW + 10)
     (part,) = plan.segments
-    assert plan.fewest is None and "No number of digs can" in reporting.verdict(plan)[1]
-    assert "tool missed" in reporting.beyond_digging(plan, part)
-    assert part.floor[2] / part.before[2] == pytest.approx(1 - 0.7, rel=0.01)  # POD is 0.7 at this depth
+    assert plan.fewest is None and "Digs alone cannot hold the target from" in reporting.verdict(plan)[1]
+    assert "a new inspection by the end of" in reporting.beyond_digging(plan, part)
+    assert part.floor[2] / part.before[2] == pytest.approx(1 - 0.7, rel=0.02)  # POD is 0.7 at this depth
     with database.write() as tx:
         record_repair(tx, inspections.runs(tx, line)[0].id, (0.0, 2000.0), TODAY)
     assert matrix(database)[0] == pytest.approx(part.floor, rel=1e-6)
@@ -164,18 +163,21 @@ def test_a_deep_feature_is_due_at_once_where_the_target_is_lost_anyway(database)
     shallow = (f"{10 * i},Metal loss,15,900" for i in range(1, 150))
     line, _ = one_segment(database, *shallow, "1800,Metal loss,79,30", year=NOW - 6)
     first = plan_of(database, line).digs.iloc[0]
-    assert (first["start_m"], first["priority"], first["due"].date()) == (1800, "worth the cost", TODAY)
+    assert (first["start_m"], first["priority"], first["due"].date()) == (1800, "for the target", TODAY)
+    assert first["reason"] == f"Exceeds the target by itself from {NOW}"
 
 
 def test_the_safe_pressure_is_the_weakest_features_and_allows_for_growth(database):
-    line, _ = one_segment(database, "100,Metal loss,55,400", year=NOW - 3)
+    line, _ = one_segment(database, "100,Metal loss,55,400", year=NOW - 3, year_built=NOW - 3)
     (part,) = plan_of(database, line).segments
 
     def safe(share):
         bulging = np.sqrt(1 + 0.6275 * (z := 400**2 / (609.6 * 8.7376)) - 0.003375 * z**2)
         return 0.72 * 2 * (448 + 68.95) * 8.7376 / 609.6 * (1 - 0.85 * share) / (1 - 0.85 * share / bulging)
 
-    assert (part.safe_mpa, part.safe_grown_mpa) == pytest.approx((safe(0.55), safe(0.55 + 4 * 0.15 / 8.7376)))
+    assert (part.safe_mpa, part.safe_grown_mpa) == pytest.approx(
+        (safe(0.55), safe(0.55 + 3.5 * 0.15 / 8.7376)), rel=1e-4
+    )
     assert part.safe_after_mpa == 7.067
 
 

@@ -23,7 +23,7 @@ _LADDERS = {
     "wall_mm": np.geomspace(0.1, 2500, 400),
     "smys_mpa": np.geomspace(50, 2500, 160),
     "length_tolerance_mm": np.append(0, np.geomspace(2, 1000, 16)),
-    "rate_factor": np.geomspace(1e-3, 1e3, 100),
+    "rate_factor": np.geomspace(1e-3, 1e3, 200),
 }
 _LEAST = 1e-30
 

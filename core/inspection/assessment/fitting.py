@@ -53,6 +53,9 @@ class Sample:
     """Histories that the first runs need not have listed. Each stands again at the very end, with nothing known of
     those runs, as if their tools were blind to it: once for each number of runs that this can hold for."""
 
+    listed_in_all: bool = False
+    """Only pairs are given, which say nothing of what a tool misses."""
+
     @classmethod
     def of(cls, readings: Array, most: int = _MOST_SAMPLED, listed_in_all: bool = False) -> "Sample":
         runs, readings = readings.shape[1] - 1, readings.round() + np.where(readings < 0, NOT_LISTED, 0)
@@ -60,7 +63,9 @@ class Sample:
         sizes = np.bincount(band, minlength=1)
         quotas = np.arange(1, most + 1)
         quota = max(int((np.minimum(sizes, quotas[:, None]).sum(axis=1) <= most).sum()), 1)
-        shares = np.minimum(quota / np.maximum(sizes, 1), 1.0) if not listed_in_all else np.ones(len(sizes))
+        shares = np.minimum(quota / np.maximum(sizes, 1), 1.0)
+        if listed_in_all:
+            shares = np.full(len(sizes), min(2 * most / max(len(band), 1), 1.0))
         # Multiples of the golden ratio spread the sample evenly along the line, the same way every time.
         kept = (np.arange(len(band)) * 0.6180339887498949 % 1 < shares[band]) | ~np.isnan(readings[:, -1])
         distinct, counts = np.unique(np.nan_to_num(readings[kept], nan=-999), axis=0, return_counts=True)
@@ -75,7 +80,7 @@ class Sample:
         histories = np.vstack([np.where(distinct == -999, np.nan, distinct), under])
         unseen, last = np.nonzero(unlisted_so_far(histories[:, : runs - 1]))
         blind = np.where(np.arange(runs + 1) <= last[:, None], np.nan, histories[unseen])
-        return cls(np.vstack([histories, blind]), counts, bounds, unseen)
+        return cls(np.vstack([histories, blind]), counts, bounds, unseen, listed_in_all)
 
     def judged(self, logs: Array, scores: Array, blind: float) -> tuple[float, Array, Array]:
         """From each history's log-likelihood and its gradient: the sample's, and an estimate of its curvature.
@@ -187,11 +192,14 @@ class Fit:
             return tool
         # If the latest tool's strays could be shallow, every shallow reading would carry the risk of a deep one.
         relative, wild, stray, *_ = x[self.size - len(_SHARED) : self.size]
+        tool = replace(
+            tool, ceiling=100.0, relative=0.5 * special.expit(relative - 1), wild=0.3 * special.expit(wild - 2.5),
+            stray=0.5 * special.expit(stray - 2.5), strays_overcall=run == self.runs - 1,
+        )  # fmt: skip
+        if self.sample.listed_in_all:
+            return tool
         return replace(
-            tool, ceiling=100.0, relative=0.5 * special.expit(relative - 1),
-            wild=0.3 * special.expit(wild - 2.5), stray=0.5 * special.expit(stray - 2.5),
-            strays_overcall=run == self.runs - 1,
-            finds=special.expit(2.2 + 1.5 * own[3]), half_found_at=0.7 * tool.threshold + 8 * own[4],
+            tool, finds=special.expit(2.2 + 1.5 * own[3]), half_found_at=0.7 * tool.threshold + 8 * own[4],
             detection_width=1 + 4 * np.exp(0.8 * own[5]),
         )  # fmt: skip
 
@@ -220,8 +228,12 @@ class Fit:
             # A later tool that reads deeper in proportion cannot be told from growth, which is the safer to believe.
             bias, gain = self._trend @ own[:, :2]
             terms.append(30 * np.maximum([gain, bias - self._most_trend], 0))
-            # Growth that only a falling bias makes room for needs more than a slightly better fit.
-            terms.append(np.array([3 * min(bias - min(self._most_trend, 0), 0) * (not self.steady)]))
+            # Nor can scatter in the latest readings, so that tool is taken to be no worse than the worst before it.
+            terms.append(30 * np.maximum([own[-1, 2] - own[:-1, 2].max()], 0))
+            # Growth that only a falling bias makes room for needs more than a slightly better fit. Where the bias has
+            # plainly fallen far, that pull fades, or a line that seems to heal would be given no growth at all.
+            falls = min(bias - min(self._most_trend, 0), 0) * (not self.steady)
+            terms.append(np.array([6 * np.tanh(falls / 2)]))
         for later, depth, value, sd in self.steady:
             terms.append(
                 np.array([(_reads_deeper(self.tool(x, later - 1), self.tool(x, later), depth) - value) / sd])
@@ -300,6 +312,12 @@ class Fit:
         return Fitted(
             tools, self.exponent(x), self.blind(x), x[self.size :], np.linalg.inv(curvature), settled
         )
+
+    @property
+    def unknown_trend(self) -> float:
+        """The doubt that the tools' biases leave in every rate, in % of wall a year, where nothing measures them."""
+        is_open = len(self.steady) < self.runs - 1
+        return float(is_open * TOOL_BIAS_SD * np.linalg.norm(self._trend) / self.paths.lags[0])
 
     def difference(self, line: Fitted, later: int, depth: float) -> tuple[float, float]:
         """How much deeper a run reads this depth than the one before it, with the standard deviation of that."""

@@ -43,6 +43,8 @@ BY_DIGS, BY_RUNS, BY_ROWS, BY_SETTING = "digs", "runs", "rows", "setting"
 _BITS = 7
 _HALF_LIFE_SPREAD, _SHORTEST_HALF_LIFE = 0.35, 10.0
 """Assumed: a feature has grown for half the pipe's age, within a factor of 2, and for at least ten years."""
+_FEW, _FARTHEST_SD, _LEAST_REACH = 8, 3.5, 22.0
+"""The most that the few deepest readings are taken to over-call: in standard deviations, or this % of wall."""
 _USUAL_AGE = 30.0
 _LEAST_LISTED = 0.25
 """No feature stands for more than three missed ones. The shallowest would otherwise stand for hundreds."""
@@ -239,6 +241,7 @@ class Measured(LineModel):
         by_run = np.stack(
             [self._tool(run).at_each(PAST_DEPTHS, column) for run, column in enumerate(readings.T)]
         )
+        by_run[-1] -= self._too_far_below(readings[:, -1])
         by_run[-1] += IN_THE_DITCH.at_each(PAST_DEPTHS, field)
         to_runs, stacked = self._paths.to_runs(self.exponent), by_run.reshape(-1, len(group))
         logs, odds = (to_runs @ stacked).T, np.float32(special.logit(self.blind) - np.log(earlier.shape[1]))
@@ -249,6 +252,14 @@ class Measured(LineModel):
         found = _normalised(logs).reshape(len(group), *self._paths.shape).sum(axis=1)
         found[group == NEWBORN] = np.outer(self.newborn / self.newborn.sum(), DEPTHS == 0)
         return np.asarray(found)
+
+    def _too_far_below(self, latest: Array) -> Array:
+        """By past depth and cohort, a penalty in logs. However wild a tool, its few deepest readings are not
+        explained away as shallow features: there are too few of them to show that it over-calls so far."""
+        tool, reading = self._tool(-1), np.nan_to_num(latest)
+        reach = np.maximum(_FARTHEST_SD * tool.sd(reading), _LEAST_REACH)
+        rank = self.listed * tool.usual_from(reading) if tool.usual else 0.0
+        return np.asarray((reading - reach - PAST_DEPTHS[:, None]).clip(0) * np.clip(2 - rank / _FEW, 0, 1))
 
     @cached_property
     def _stands_for(self) -> Array:

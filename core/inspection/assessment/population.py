@@ -17,7 +17,8 @@ PAST_DEPTHS = np.arange(0.0, DEPTHS[-1] + 1)
 
 _NEIGHBOURS, _NEAR_M, _STANDS_OUT = 3, 25.0, 3.0
 """A feature is in a hot spot if up to three neighbours each way read deeper than chance allows, in sd."""
-_TAIL_FROM = 40.0
+_TAIL_FROM, _TAIL_FAST, _TAIL_YEARS = 40.0, 0.4, 12.0
+"""The wide tail begins at this depth, and this share of it has grown in about this many years."""
 _USUAL_DEPTH = 15.0
 _RATE_SPREAD, _SLOW, _DORMANT, _LATE = 0.5, 0.4, 0.1, 0.05
 """Before any reading: depths fall off exponentially, and rates are the default's, but for those slow, dormant or late."""
@@ -127,17 +128,23 @@ class Paths:
         return self._product(rates, density)
 
     def wide_tail(self, usual_rate: float) -> Array:
-        """Any great depth, and a wide range of rates. A little of this is added after every fit, so none can rule one out."""
-        return self._product(
-            lognormal_rates(usual_rate, 1.5 * _RATE_SPREAD), special.expit((DEPTHS - _TAIL_FROM) / 4)
+        """Any great depth, at a usual rate or deep because it is fast. A little of this is added after every fit, so
+        that none can rule such a feature out."""
+        depths, spread = special.expit((DEPTHS - _TAIL_FROM) / 4), 1.5 * _RATE_SPREAD
+        usual = self._product(lognormal_rates(usual_rate, spread), depths)
+        if self.shape[1] == 1:
+            return usual
+        fast = self._product(
+            np.ones(len(RATES)), depths * lognormal_rates((DEPTHS + 1) / _TAIL_YEARS, spread), False
         )
+        return np.asarray((1 - _TAIL_FAST) * usual + _TAIL_FAST * fast)
 
     def from_mill(self, any_depth: bool = False) -> Array:
         return self._product(RATES == 0, np.exp(-DEPTHS / (np.inf if any_depth else _USUAL_DEPTH)))
 
-    def _product(self, rates: Array, density: Array) -> Array:
+    def _product(self, rates: Array, density: Array, at_each_rate: bool = True) -> Array:
         starts, count, _ = self.shape
-        depths = density * DEPTH_WIDTHS / (density @ DEPTH_WIDTHS)[..., None]
+        depths = density * DEPTH_WIDTHS / ((density @ DEPTH_WIDTHS)[..., None] if at_each_rate else 1)
         weights = np.array([1 - _LATE, _LATE])[:starts, None, None] * rates[:count, None] * depths
         return np.asarray(weights.ravel() / weights.sum())
 

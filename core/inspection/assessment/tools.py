@@ -58,7 +58,7 @@ class Tool:
         far, near = (np.arcsinh(self.relative * value / self.scatter) for value in (reading, usual))
         return (far - near) / self.relative, np.hypot(self.scatter, self.relative * reading)
 
-    def _usual_from(self, at_least: Values) -> Array:
+    def usual_from(self, at_least: Values) -> Array:
         """The share of the run's readings that are this deep or more."""
         beyond = np.append(np.cumsum(self.usual[::-1])[::-1], 0.0)
         return np.asarray(np.interp(at_least, np.arange(len(beyond)), beyond))
@@ -80,7 +80,7 @@ class Tool:
         if self.stray:
             least = self._shallowest_stray(depth)
             over = over + self.stray * (
-                self._usual_from(np.maximum(at_least, least)) - self._usual_from(least) * over
+                self.usual_from(np.maximum(at_least, least)) - self.usual_from(least) * over
             )
         return np.asarray(self.detects(depth) * over)
 
@@ -99,7 +99,7 @@ class Tool:
         if self.stray:
             usual = np.array(self.usual)[known.round().clip(0, 100).astype(np.intp)]
             least = self._shallowest_stray(depth)
-            chance += self.stray * (usual * (known + 1 - least).clip(0, 1) - self._usual_from(least) * chance)
+            chance += self.stray * (usual * (known + 1 - least).clip(0, 1) - self.usual_from(least) * chance)
         chance *= self.detects(depth)
         chance[:, known < 0] = 1 - self.lists(depth, np.floor(-known[known < 0]))
         chance[:, np.isnan(readings)] = 1

@@ -73,7 +73,15 @@ def measure(
     fit = Fit(sample, paths, tools, 100 * ASSUMED_RATE.quantile(0.5) / wall, steady)
     line = fit.line()
     growth = _growth(fit, line, wall, sum(len(pairs) for pairs, _ in intervals))
-    growth = replace(growth, declined=_too_thin(growth, readings, lags[0], steady, wall))
+    declined = _too_thin(growth, readings, lags[0], steady, wall)
+    # The fit holds the bias near one value, so its own interval leaves out the doubt in that.
+    low, high = (
+        np.hypot(end - growth.mean, 1.645 * fit.unknown_trend * wall / 100)
+        for end in (growth.low, growth.high)
+    )
+    growth = replace(
+        growth, low=float(max(growth.mean - low, 0)), high=float(growth.mean + high), declined=declined
+    )
     group = samples["population"].to_numpy()
     model = Measured(
         tools=line.tools, evidence=BY_DIGS if fit.has_digs else BY_RUNS, notes=() if line.settled else (UNSETTLED,),

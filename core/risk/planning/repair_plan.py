@@ -256,7 +256,7 @@ def plan_segment(found: Survey, setting: Setting, until: int, today: datetime.da
         return bool(own.left(undug[:, :period])[:, list(judge.targets).index(limit)].max() <= 1 + 1e-6)
 
     worst = (loads.left(dug).max(axis=0) for dug in (np.ones(len(digs), bool), undug))
-    spare = digs[~planned].assign(return_on_cost=digs["risk_removed"] / digs["cost"])
+    spare = digs.assign(return_on_cost=digs["risk_removed"] / digs["cost"])[~planned]
     return SegmentPlan(
         segment, setting.rule_set, setting.target,
         before=curve(floor + found.hazard.sum(axis=0)),
