@@ -291,12 +291,14 @@ class Fit:
         Without features that cannot grow, a rising bias cannot be told from slow growth of every feature. The fit
         puts down to the tools all that it can, the truth may be none of it, and too low is the worse error. So a third
         is taken. A latest tool that falls clearly short of where the earlier ones point is taken to read shallow.
+        Two runs point nowhere, and the fit finds only the least fall that stops features from healing. Student's t
+        with 4 degrees of freedom, once beyond a far value, is on average a third further.
         """
         trend, tools = (
             float(self._trend @ x[: self.own * self.runs : self.own]),
             [self.tool(x, k) for k in range(self.runs)],
         )
-        most = min(trend, trend / 3)
+        most = 4 / 3 * trend if self.runs == 2 and trend < -np.sqrt(2) else min(trend, trend / 3)
         if self.runs > 2:
             errors = [_reads_deeper(tools[-1], tool, _COMPARED_AT) for tool in tools[:-1]]
             short = np.polyfit(self.paths.lags[:-1], errors, 1)[-1] / TOOL_BIAS_SD
