@@ -81,6 +81,12 @@ def screen(
     ] = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
+    age: Annotated[
+        int | None,
+        typer.Option(
+            min=1, max=200, help="The pipe's age when inspected, in years. It bears on the growth rate."
+        ),
+    ] = None,
 ) -> None:
     """Assess a listing with no database, and print a CSV row for each metal-loss feature."""
     from ..cases.formats import LARGEST_FILE, from_toml
@@ -118,9 +124,8 @@ def screen(
         write_file(save_mapping, proposal.mapping.to_toml().encode())
     read = read_listing(workbook, proposal.mapping, wall_mm=thickness, keep_extra=False)
     listed = metal_loss(read.features)
-    placed, believed = with_model(
-        on_pipe(listed[listed["counted"]], outside, thickness, smys, pressure), settings
-    )
+    placed = on_pipe(listed[listed["counted"]], outside, thickness, smys, pressure)
+    placed, believed = with_model(placed.assign(age_years=float(age)) if age else placed, settings)
     features = assess_features(placed, settings, years, believed)
     at_once = (features["pf_unconditioned"] * ~features["repaired"]).to_numpy()
 

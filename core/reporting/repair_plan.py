@@ -250,7 +250,10 @@ def as_csv_table(plan: RepairPlan) -> pd.DataFrame:
         feature=pd.array(_lead_features(digs, "SI"), "str"),
     )  # fmt: skip
     return table.round(
-        dict.fromkeys(("depth_pct", "erf", "vendor_erf", "safe_mpa", "length_mm"), 3) | {"cost": 0}
+        dict.fromkeys(
+            ("start_m", "end_m", "distance_m", "depth_pct", "erf", "vendor_erf", "safe_mpa", "length_mm"), 3
+        )
+        | {"cost": 0}
     )
 
 

@@ -78,7 +78,8 @@ def threat_table(risk: NetworkRisk, position: int, year: int, curves: Iterable[T
             name,
             probability(pf[index], curve.is_upper_bound),
             money(amounts[index], currency),
-            f"{curve.source.capitalize()}; {method_text(curve.method, curve.cov)}",
+            curve.source.capitalize()
+            + f"; {method_text(curve.method, curve.cov)}" * (curve.method != "quadrature"),
         )
         if (curve := by_threat.get(threat)) and risk.assessed[position, index]
         else (name, NOT_ASSESSED, "", "")

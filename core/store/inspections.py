@@ -123,7 +123,7 @@ def save_field_depths(tx: Transaction, run_id: int, depths: dict[int, float]) ->
     """By row of the listing, in % of wall. They take the place of all that the run had."""
     dug = run(tx, run_id)
     sql = 'SELECT "row" FROM features WHERE run_id = ? AND list_contains(?, kind) AND list_contains(?::BIGINT[], "row")'
-    known = {row for (row,) in tx.rows(sql, run_id, list(METAL_LOSS), list(depths))}
+    known = {row for (row,) in tx.rows(sql, run_id, list(METAL_LOSS), [int(row) for row in depths])}
     for row, depth in depths.items():
         if row not in known:
             raise InputError(f"Row {row} is not metal loss in the run of {dug.year}.")

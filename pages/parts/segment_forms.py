@@ -66,7 +66,13 @@ def add_pipeline_form() -> None:
         chosen["location_class"] = location.number_input(
             "Location class", 1, 4, 1, help="1 is open country, and 4 a city."
         )
-        chosen["year_built"] = built.number_input("Year built", 1880, 2100, this_year() - 25)
+        chosen["year_built"] = built.number_input(
+            "Year built",
+            1880,
+            2100,
+            this_year() - 25,
+            help="Until growth is measured, the forecast reads it partly from each feature's depth and the pipe's age. So give the true year.",
+        )
         consequence = segment_input("consequence")
         chosen["consequence"] = cost.number_input(
             "Cost of a failure",

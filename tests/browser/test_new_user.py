@@ -14,6 +14,7 @@ from tests.browser.driver import ROOT, serving
 from tests.browser.opened_report import OpenedReport
 
 REAL = ROOT.parent / "shared" / "data" / "inspections" / "three-runs-24-inch.xlsx"
+BUILT = 1980
 FIGURES = ("Girth welds", "Corrosion features", "Manufacturing features", "Repaired", "ERF > 1")
 PLAN_FIGURES = ("Digs planned", "Required by rule", "Reinspect by", "Safe pressure meanwhile")
 
@@ -84,7 +85,7 @@ def test_a_new_user_gets_from_listings_to_the_matrix_a_repair_and_a_report(new_u
 
 def add_a_line(user):
     for label, text in {"Name": "Line <b>24</b>", "Outside diameter": "24 in", "Wall thickness": "13 in",
-                        "MAOP": "1025 psi", "Length": "2"}.items():  # fmt: skip
+                        "MAOP": "1025 psi", "Length": "2", "Year built": BUILT}.items():  # fmt: skip
         user.fill(label, text, commit=False)
     assert "thinner than the pipe's radius" in user.click("Add pipeline").text
     user.fill("Wall thickness", "0.344 in", commit=False).click("Add pipeline")
@@ -92,6 +93,7 @@ def add_a_line(user):
 
 def agrees_with_screen(path, worst, download):
     pipe = ["--diameter", "24 in", "--grade", "X65", "--maop", "1025 psi", "--sheet", "2022"]
+    pipe += ["--age", str(2022 - BUILT)]
     printed = subprocess.run(
         [sys.executable, "-m", "core.cli", "screen", path, *pipe], cwd=ROOT, capture_output=True, check=True
     )

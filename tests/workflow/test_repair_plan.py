@@ -233,3 +233,28 @@ def test_what_cannot_be_planned_or_recorded_is_refused(database):
     ):
         with pytest.raises(InputError, match=message), database.write() as tx:
             record_repair(tx, run.id, stretch, day)
+
+
+def test_digs_that_nearly_touch_are_one_and_remove_no_more_than_the_risk(database):
+    rows = [f"{at},Metal loss,75,700" for at in (500, 508, 900)]
+    plan = plan_of(database, one_segment(database, *rows, targets="per-km")[0])
+    assert (
+        sorted(plan.digs["features"]) == [1, 2]
+        and 0.9 * plan.risk < plan.digs["risk_removed"].sum() <= plan.risk
+    )
+
+
+def test_where_digs_cannot_hold_the_rupture_target_the_pressure_that_is_named_does(database):
+    rows = [f"{at},Metal loss,{35 + at % 7},900" for at in range(20, 2000, 20)]
+    line, _ = one_segment(database, *rows, targets="per-km", location_class=2)
+    plan = plan_of(database, line)
+    (part,) = plan.segments
+    share = part.holding_pressures["ruptures"]
+    assert (
+        not plan.holds
+        and share < 1
+        and part.holds_at(share, "ruptures")
+        and not part.holds_at(share + 0.05, "ruptures")
+    )
+    advice = reporting.beyond_digging(plan, part)
+    assert f"{share:.0%}" in advice and "inspection" in advice

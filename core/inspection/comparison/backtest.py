@@ -27,6 +27,7 @@ FEWEST_SCORED = 10
 FORECAST, NO_GROWTH, DEFAULT_RATE = METHODS = ("forecast", "no growth", "default rate")
 _SAME_TOOL = 0.25
 _READINGS = np.arange(101.0)
+_BASELINE_SDS = np.geomspace(0.3, 30, 41)
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,8 @@ class Score:
     within_interval: float
     crps: dict[str, float]
     miss: dict[str, float]
+    hindsight: dict[str, float]
+    """Each baseline's `crps` with the error that suits the hidden readings best, which no forecast can know."""
 
     @property
     def beats_baselines(self) -> bool:
@@ -64,10 +67,7 @@ def backtest(
     runs, steps = matched(surveys, overrules)
     last, hidden, step = runs[-2], runs[-1], steps[-1]
     last, model, settings, notes = _from_earlier(surveys[:-1], runs[:-1], steps[:-1], settings)
-    later = np.flatnonzero(step.paired & ~hidden["repaired"].to_numpy())
-    known = last.iloc[step.before[later]].reset_index(drop=True)
-    scored = ((known["kind"] == "corrosion") & ~known["repaired"]).to_numpy()
-    known, seen = known[scored].reset_index(drop=True), hidden.iloc[later[scored]].reset_index(drop=True)
+    known, seen = _pairs(last, hidden, step)
     if len(known) < FEWEST_SCORED:
         raise InputError(
             f"Only {len(known)} corrosion features of {surveys[-2].year:g} are listed again in {surveys[-1].year:g}, "
@@ -84,21 +84,27 @@ def backtest(
         "earlier_depth_pct": known["depth_pct"], "forecast_pct": quantiles[:, 1], "low_pct": quantiles[:, 0],
         "high_pct": quantiles[:, 2], "depth_pct": seen["depth_pct"], "crps": crps,
     })  # fmt: skip
-    usual_growth = 100 * ASSUMED_RATE.mean * step.years / known["wall_mm"].to_numpy()
-    centres = {
-        NO_GROWTH: known["depth_pct"].to_numpy(),
-        DEFAULT_RATE: known["depth_pct"].to_numpy() + usual_growth,
-    }
-    baselines = {name: _baseline(centre, read, least, heaped) for name, centre in centres.items()}
+    centres, baselines = _baselines(known, seen, hidden, step.years)
     centres = {FORECAST: quantiles[:, 1]} | centres
-    parts = {
-        "all": np.ones(len(rows), bool),
-        "deep": (rows["earlier_depth_pct"] >= DEEP_READING_PCT).to_numpy(),
-    }
+    errors = _baseline_errors(runs[:-1], steps[:-1], settings)
     scores = {
-        name: _score(rows, centres, baselines, chosen) for name, chosen in parts.items() if chosen.any()
+        name: _score(rows, centres, baselines, chosen, errors[name])
+        for name, chosen in _parts(known).items()
+        if chosen.any()
     }
     return Backtest([survey.year for survey in surveys], rows, scores, notes)
+
+
+def _pairs(before: pd.DataFrame, after: pd.DataFrame, step: Step) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The unrepaired corrosion that is listed again, as each run has it."""
+    later = np.flatnonzero(step.paired & ~after["repaired"].to_numpy())
+    known = before.iloc[step.before[later]].reset_index(drop=True)
+    scored = ((known["kind"] == "corrosion") & ~known["repaired"]).to_numpy()
+    return known[scored].reset_index(drop=True), after.iloc[later[scored]].reset_index(drop=True)
+
+
+def _parts(known: pd.DataFrame) -> dict[str, Array]:
+    return {"all": np.ones(len(known), bool), "deep": (known["depth_pct"] >= DEEP_READING_PCT).to_numpy()}
 
 
 def _from_earlier(
@@ -175,10 +181,41 @@ def _crps(under: Array, read: Array) -> Array:
     return np.asarray(((under - (read[:, None] <= _READINGS)) ** 2).sum(axis=1))
 
 
+def _baselines(
+    known: pd.DataFrame, seen: pd.DataFrame, run: pd.DataFrame, years: float
+) -> tuple[dict[str, Array], dict[str, Array]]:
+    """By method: the depths that it expects, and their scores against those `seen` in the `run`."""
+    least, heaped = threshold_of(run["depth_pct"].to_numpy())
+    read, depths = (
+        seen["depth_pct"].to_numpy().round().clip(least - heaped, 100),
+        known["depth_pct"].to_numpy(),
+    )
+    usual_growth = 100 * ASSUMED_RATE.mean * years / known["wall_mm"].to_numpy()
+    centres = {NO_GROWTH: depths, DEFAULT_RATE: depths + usual_growth}
+    return centres, {name: _baseline(centre, read, least, heaped) for name, centre in centres.items()}
+
+
+def _baseline_errors(
+    runs: Sequence[pd.DataFrame], steps: Sequence[Step], settings: Case
+) -> dict[str, dict[str, int]]:
+    """By part and method, which of `_BASELINE_SDS` did best from one earlier run to the next. A baseline knows as
+    much as the forecast does. With too few pairs, it is that of two readings at the stated tolerance."""
+    stated = np.abs(_BASELINE_SDS - np.sqrt(2) * settings["depth_tolerance"] / TOLERANCE_IN_SD).argmin()
+    best = dict.fromkeys((NO_GROWTH, DEFAULT_RATE), int(stated))
+    found = {"all": best, "deep": best}
+    if steps and len((pairs := _pairs(runs[-2], runs[-1], steps[-1]))[0]) >= FEWEST_SCORED:
+        scores = _baselines(*pairs, runs[-1], steps[-1].years)[1]
+        for part, chosen in _parts(pairs[0]).items():
+            if chosen.sum() >= FEWEST_SCORED:
+                best = {name: int(each[chosen].mean(axis=0).argmin()) for name, each in scores.items()}
+            found[part] = best
+    return found
+
+
 def _baseline(centre: Array, read: Array, least: int, heaped: bool) -> Array:
-    """By feature, the score with each of several normal errors, so that the best of them can be taken."""
+    """By feature, the score with each of several normal errors."""
     scores = []
-    for sd in np.geomspace(0.3, 30, 21):
+    for sd in _BASELINE_SDS:
         distinct, which = np.unique(centre.round(1), return_inverse=True)
         over = special.ndtr((distinct[:, None] - _READINGS - 0.5) / sd) + 1e-300
         listed = 1.0 if heaped else special.ndtr((distinct[:, None] - least + 0.5) / sd) + 1e-300
@@ -188,14 +225,18 @@ def _baseline(centre: Array, read: Array, least: int, heaped: bool) -> Array:
 
 
 def _score(
-    rows: pd.DataFrame, centres: dict[str, Array], baselines: dict[str, Array], chosen: Array
+    rows: pd.DataFrame,
+    centres: dict[str, Array],
+    baselines: dict[str, Array],
+    chosen: Array,
+    errors: dict[str, int],
 ) -> Score:
-    """Each baseline gets the error that suits it best on these very readings, which the forecast cannot."""
-    own = rows[chosen]
-    crps = {FORECAST: float(own["crps"].mean())}
-    crps |= {name: float(scores[chosen].mean(axis=0).min()) for name, scores in baselines.items()}
+    own, by_error = rows[chosen], {name: scores[chosen].mean(axis=0) for name, scores in baselines.items()}
+    crps = {FORECAST: float(own["crps"].mean())} | {
+        name: float(by_error[name][errors[name]]) for name in errors
+    }
+    hindsight = {name: float(scores.min()) for name, scores in by_error.items()}
     miss = {name: float(np.abs(centre[chosen] - own["depth_pct"]).mean()) for name, centre in centres.items()}
     within = own["depth_pct"].between(own["low_pct"], own["high_pct"])
-    return Score(
-        len(own), float((own["forecast_pct"] - own["depth_pct"]).mean()), float(within.mean()), crps, miss
-    )
+    bias = float((own["forecast_pct"] - own["depth_pct"]).mean())
+    return Score(len(own), bias, float(within.mean()), crps, miss, hindsight)

@@ -17,8 +17,8 @@ from ..style import BLUE, GREY, ORANGE, new_figure, scatter_type
 METHOD = (
     "The latest run is hidden, and its readings are forecast from the earlier runs, allowing for a tool's error and its "
     "reporting threshold. The score is the CRPS, which judges the whole spread of a forecast, and the miss is its mean "
-    "distance from the reading. Both are in % of wall: the lower, the better. Each baseline is given the error "
-    "that suits it best on these very readings, which the forecast is not."
+    "distance from the reading. Both are in % of wall: the lower, the better. Each baseline takes the error that "
+    "suited it best between the earlier runs. With hindsight, it takes the one that suits the hidden readings best."
 )
 _ABOUT_EIGHTY = (0.7, 0.9)
 _MOST_POINTS = 4000
@@ -51,6 +51,11 @@ def verdict(found: Backtest) -> tuple[bool | None, str]:
         f"{_against_baselines(overall)}"
     )
     text += f"; on the {deep.features:,} deep features it {_against_baselines(deep)}." if deep else "."
+    if any(
+        each.beats_baselines and min(each.hindsight.values()) < each.crps[FORECAST]
+        for each in found.scores.values()
+    ):
+        text += " With hindsight, a baseline does better."
     if deep and deep.bias < -2:
         text += f" Those read {-deep.bias:.1f}% of wall deeper than forecast."
     return True if all(score.beats_baselines for score in found.scores.values()) and not width else None, text
@@ -65,6 +70,7 @@ def score_table(found: Backtest) -> pd.DataFrame:
             "Forecast − reading (% of wall)": f"{score.bias:+.1f}",
             "In the 80% interval": f"{score.within_interval:.0%}",
             **{method.capitalize(): f"score {value:.2f}, miss {score.miss[method]:.1f}" for method, value in score.crps.items()},
+            "Best baseline with hindsight": f"score {min(score.hindsight.values()):.2f}",
         }
         for name, score in found.scores.items()
     ])  # fmt: skip

@@ -274,17 +274,24 @@ def _settings(found: Findings) -> Iterator[tuple[str, Case]]:
             yield tree.declaration.label, tree
 
 
-def _costs_text(costs: Sequence[float], currency: str) -> str:
+def _costs_text(segment: Segment, costs: Sequence[float], currency: str) -> str:
     leak, rupture = (money(cost, currency) for cost in costs)
-    return leak if leak == rupture else f"leak {leak}, rupture {rupture}"
+    return (
+        leak
+        if leak == rupture
+        else f"leak {leak}, rupture {rupture}" + ", in a sensitive area" * (segment.sensitive_area == "yes")
+    )
 
 
 def _basis(found: Findings, system: UnitSystem) -> list[Section]:
     currency = found.risk.criteria["currency"]
+    printed = [
+        item for item in SEGMENT_INPUTS if item.name != "sensitive_area"
+    ]  # it goes with the cost, to fit a page
     pipe = pd.DataFrame([
         {"Segment": segment.name}
-        | {item.label: value_text(item, getattr(segment, item.name), system) for item in SEGMENT_INPUTS}
-        | {"Year built": str(segment.year_built), "Cost of a failure": _costs_text(costs.tolist(), currency)}
+        | {item.label: value_text(item, getattr(segment, item.name), system) for item in printed}
+        | {"Year built": str(segment.year_built), "Cost of a failure": _costs_text(segment, costs.tolist(), currency)}
         for segment, costs in zip(found.segments, found.risk.costs, strict=True)
     ])  # fmt: skip
     saved = [(segment, case) for segment in found.segments for case in found.cases.get(segment.id or 0, ())]
