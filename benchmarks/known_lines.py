@@ -96,9 +96,14 @@ KINDS = {
     "Latest tool reads 5% shallow": Kind(skewed, (Tool(14), Tool(7), Tool(0, bias=-5))),
     "Latest tool reads 5% deep": Kind(quiet, (Tool(14), Tool(7), Tool(0, bias=5))),
     "Better tool a year after a poor one": Kind(
-        skewed, (Tool(8, 8, threshold=15, finds_from=25), Tool(1, 9, threshold=20, finds_from=30, finds=0.85), Tool(0, 3.5, threshold=5, finds_from=3))
+        skewed,
+        (
+            Tool(8, 8, threshold=15, finds_from=25),
+            Tool(1, 9, threshold=20, finds_from=30, finds=0.85),
+            Tool(0, 3.5, threshold=5, finds_from=3),
+        ),
     ),
-}  # fmt: skip
+}
 HELD_OUT = {
     "Hot spots; error grows with depth": Kind(hot_spots, tuple(Tool(ago, 2.5, 0.1, 6) for ago in (11, 4, 0))),
     "Stop-and-go growth; tools differ in gain": Kind(
@@ -148,7 +153,8 @@ def known_line(kind: Kind, seed: int, count: int = 5000) -> KnownLine:
         rng.random(count // 3) < 0.12, rng.uniform(2, 11, count // 3), rng.normal(12.1, 0.1, count // 3)
     )
     welds = np.append(0, np.cumsum(joints))
-    at = np.sort((rng.uniform(0, welds[-1], count // 4)[rng.integers(count // 4, size=count)] + rng.normal(0, 1.5, count)) % welds[-1])  # fmt: skip
+    colony = rng.uniform(0, welds[-1], count // 4)[rng.integers(count // 4, size=count)]
+    at = np.sort((colony + rng.normal(0, 1.5, count)) % welds[-1])
     clock, length, depths = (
         rng.uniform(0, 360, count),
         rng.lognormal(np.log(45), 0.85, count),

@@ -88,7 +88,8 @@ def by_year() -> None:
     else:
         layout.short_table(reporting.programme_table(plan), "programme")
         st.caption(
-            "A dig for a target is due at the start of the first year that would exceed it. Overdue ones count in this year."
+            "A dig for a target is due at the start of the first year that would exceed it. Overdue "
+            "ones count in this year."
         )
 
 

@@ -49,7 +49,7 @@ def rate_in_force(
         source = "the assumed default" if "depth_rate" in assessment.assumed else "the pipeline's own setting"
         return f"The failure curves use {source}: {text}."
     if assessment.variables["depth_rate"] != used.depth_rate:
-        return f"The failure curves use a rate edited since it was measured: {text}. Each feature's moves in proportion."
+        return f"The failure curves use a rate edited since it was measured: {text}. Each feature's moves with it."
     source = (
         "this comparison" if used.comparison_id == comparison_id else f"another comparison ({used.years})"
     )

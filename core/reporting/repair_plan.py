@@ -68,7 +68,8 @@ def verdict(plan: RepairPlan) -> tuple[bool | None, str]:
         kinds = ", ".join(f"{counts[name]:,} {name}" for name in counts.index.sort_values() if counts[name])
         first, last = digs["year"].min(), digs["year"].max()
         when = f"in {first}" if first == last else f"from {first} to {last}"
-        work = f"Make {counted(len(digs), 'dig')} {when} ({kinds}) for about {money(digs['cost'].sum(), plan.currency)}."
+        cost = money(digs["cost"].sum(), plan.currency)
+        work = f"Make {counted(len(digs), 'dig')} {when} ({kinds}) for about {cost}."
     if plan.holds:
         return False, f"{work} {targets.capitalize()} then {hold} through {plan.until}."
     beyond = [part for part in plan.segments if (part.lost_in or np.inf) <= plan.until]
@@ -123,7 +124,8 @@ def beyond_digging(plan: RepairPlan, part: SegmentPlan, system: UnitSystem = "SI
         closing = " A lower pressure does not stop a pit from leaking."
         for (_, own), share_ in zip(lost, shares, strict=True):
             if share_:
-                closing += f" It would hold the target for {own.name}, at {safe_pressure(share_ * part.segment.maop, system)}."
+                pressure = safe_pressure(share_ * part.segment.maop, system)
+                closing += f" It would hold the target for {own.name}, at {pressure}."
     return (
         f"With the digs made, {what} {part.segment.name} still {'reaches' if limit.name == FAILURES else 'reach'} "
         f"{_level(left, limit, system)} {_unit(limit, system).label} in {year}, against a target of "
@@ -174,8 +176,8 @@ def headline_figures(plan: RepairPlan, system: UnitSystem) -> list[tuple[str, st
         (
             "Risk removed",
             f"{digs['risk_removed'].sum() / plan.risk:.0%}" if plan.risk else "none",
-            f"{money(digs['risk_removed'].sum(), plan.currency)} of the {money(plan.risk, plan.currency)} that failures "
-            f"are expected to cost through {plan.until}.",
+            f"{money(digs['risk_removed'].sum(), plan.currency)} of the {money(plan.risk, plan.currency)} that "
+            f"failures are expected to cost through {plan.until}.",
         ),
         (
             "Reinspect by",
@@ -218,11 +220,12 @@ def notes(plan: RepairPlan) -> list[str]:
         *(f"Rules: {rule_set.name}. {rule_set.note}".strip() for rule_set in used),
         f"Targets: {'; '.join(dict.fromkeys(part.target_source for part in plan.segments))}."
         + (
-            f" They are judged on the worst {ROUTE.unit('SI').text(WINDOW_M)} (1 mile) of each segment. The risk to any "
-            "one person is not checked."
+            f" They are judged on the worst {ROUTE.unit('SI').text(WINDOW_M)} (1 mile) of each segment. The risk "
+            "to any one person is not checked."
         )
         * any(len(part.limits) > 1 for part in plan.segments),
-        f"Risk removed is the cost of the leaks and ruptures expected of a dig's features, from its year through {plan.until}.",
+        "Risk removed is the cost of the leaks and ruptures expected of a dig's features, from its "
+        f"year through {plan.until}.",
     ]
 
 
@@ -260,7 +263,8 @@ def as_csv_table(plan: RepairPlan) -> pd.DataFrame:
 def target_table(plan: RepairPlan, system: UnitSystem) -> pd.DataFrame:
     return pd.DataFrame([
         {"Segment": part.segment.name}
-        | {_measure(own, system).replace("Pf (annual)", "Annual Pf"): _level(own.target, own, system) for own in part.limits}
+        | {_measure(own, system).replace("Pf (annual)", "Annual Pf"): _level(own.target, own, system)
+           for own in part.limits}
         | {"From": part.target_source}
         for part in plan.segments
     ])  # fmt: skip

@@ -47,7 +47,7 @@ class Forecast:
 
 
 class Outlook:
-    """Of the metal loss of one pipeline. `rate_interval` is the 90% interval of a measured mean rate, over that mean."""
+    """Of the metal loss of one pipeline. `rate_interval` is a measured mean rate's upper 90% bound, over it."""
 
     def __init__(
         self, parts: Sequence[Inspected], chain: Sequence[Segment], settings: Case, rate_interval: float = 1.0

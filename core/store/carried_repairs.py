@@ -37,7 +37,8 @@ def not_carried(tx: Transaction, pipeline_id: int, run_id: int) -> bool:
 def _carry(tx: Transaction, run_id: int, later_id: int) -> bool:
     runs = [
         tx.frame(
-            """SELECT distance_m, joint, joint_length_m, offset_m, kind, side, length_mm, width_mm, clock_deg, diameter_mm
+            """SELECT distance_m, joint, joint_length_m, offset_m, kind, side, length_mm, width_mm, clock_deg,
+                diameter_mm
             FROM features WHERE run_id = ? AND counted AND list_contains(?, kind) ORDER BY distance_m""",
             key,
             ["weld", *METAL_LOSS],

@@ -199,7 +199,8 @@ def deep_run_before(tx: Transaction, run: Run) -> Run | None:
         and each.start_m < run.end_m
         and run.start_m < each.end_m
     )
-    sql = "SELECT count(*) FROM features WHERE run_id = ? AND depth_pct >= ? AND NOT repaired AND list_contains(?, kind)"
+    sql = """SELECT count(*) FROM features
+        WHERE run_id = ? AND depth_pct >= ? AND NOT repaired AND list_contains(?, kind)"""
     earlier = next(before, None)
     return earlier if earlier and tx.value(sql, earlier.id, DEEP_PCT, list(METAL_LOSS)) else None
 

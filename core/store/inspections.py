@@ -219,7 +219,8 @@ def unrepaired_count(tx: Transaction, run_id: int, stretch: Stretch) -> int:
     kept = """SELECT count(DISTINCT "row") FROM compared_features JOIN comparisons ON id = comparison_id,
             LATERAL (SELECT position_m - length_mm / 2000 AS start)
         WHERE run_ids[-1] = $1 AND kept AND start BETWEEN $2 AND $3
-            AND NOT EXISTS (SELECT 1 FROM dismissed d WHERE d.run_id = run_ids[-2] AND d."row" = compared_features."row")
+            AND NOT EXISTS (SELECT 1 FROM dismissed d
+                WHERE d.run_id = run_ids[-2] AND d."row" = compared_features."row")
             AND NOT EXISTS (SELECT 1 FROM repairs r WHERE r.run_id = $1 AND start BETWEEN r.start_m AND r.end_m)"""
     return int(tx.value(sql, run_id, list(METAL_LOSS), *stretch) + tx.value(kept, run_id, *stretch))
 

@@ -95,7 +95,7 @@ def of_inspections(tx: Transaction, pipeline_id: int) -> list[tuple[list[str], d
 
 
 def expected_lately(tx: Transaction, pipeline_id: int) -> float:
-    """The failures expected of a pipeline in the ten years before this one. An inspected stretch counts from its run."""
+    """The failures expected of a pipeline in the ten years before this one. Inspected pipe counts from its run."""
     ids, passed, total = (
         [segment.id for segment in segments(tx, pipeline_id)],
         this_year() - int(calendar()[0]),

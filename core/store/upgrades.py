@@ -27,7 +27,8 @@ from .database import Transaction
 ON_PAGES, IN_COMMANDS = "pages", "commands"
 NOTICES = {
     "0.2.0": "PipeRisk 0.2 forecasts inspected lines anew, since the old figures were far too high for real lines. It "
-    "now allows for a defect's shape, for over-called depths, for recoats and for tools that differ, and it prices leaks "
+    "now allows for a defect's shape, for over-called depths, for recoats and for tools that differ, and it "
+    "prices leaks "
     "and ruptures apart. Every result is computed again, measured growth is measured again, and dig lists will change. "
     "Your costs and targets stay as you stored them: targets per km are under Repair plan → Targets.",
 }
@@ -63,7 +64,8 @@ def read_again(tx: Transaction, run_id: int) -> None:
     tx.insert("covers", covers.assign(run_id=run_id))
     tx.rows(
         """UPDATE features SET recoated = found.recoated, vendor_burst_mpa = found.pressure
-        FROM (SELECT unnest(?::BIGINT[]) AS "row", unnest(?::BOOLEAN[]) AS recoated, unnest(?::DOUBLE[]) AS pressure) found
+        FROM (SELECT unnest(?::BIGINT[]) AS "row", unnest(?::BOOLEAN[]) AS recoated,
+            unnest(?::DOUBLE[]) AS pressure) found
         WHERE run_id = ? AND features."row" = found."row" """,
         found["row"].tolist(),
         found["recoated"].tolist(),

@@ -71,7 +71,8 @@ def add_pipeline_form() -> None:
             1880,
             2100,
             this_year() - 25,
-            help="Until growth is measured, the forecast reads it partly from each feature's depth and the pipe's age. So give the true year.",
+            help="Until growth is measured, the forecast reads it partly from each feature's depth and the "
+            "pipe's age. So give the true year.",
         )
         consequence = segment_input("consequence")
         chosen["consequence"] = cost.number_input(

@@ -97,6 +97,7 @@ def _threats(risk: NetworkRisk, row: pd.Series, curves: dict[str, ThreatCurve], 
         if year > this_year() and risk.has_probably_failed(int(row.name), year):
             layout.warnings(
                 [
-                    f"With no repair it has probably failed before {year}. A feature that has failed is not counted again."
+                    f"With no repair it has probably failed before {year}. A feature that has failed "
+                    "is not counted again."
                 ]
             )

@@ -37,7 +37,7 @@ def features(depth, length, **columns):
 
 
 def by_sampling(settings, depth, length, years, grows=True):
-    """Each year's pressure is drawn anew, after ten survived. Every other variable is sampled, but the capacity's error."""
+    """Each year's pressure is drawn anew, after ten survived. All else is sampled, but the capacity's error."""
     model, u = (
         BURST_MODELS[settings["burst_model"]],
         stats.norm.ppf(stats.qmc.Sobol(8, seed=1).random(2**15)).T,

@@ -28,7 +28,8 @@ def gate(name, formula):
 
 def document(inside):
     events = "".join(basic(name, numbers(p)) for name, p in P.items())
-    return f'<opsa-mef><define-fault-tree name="FT">{inside}</define-fault-tree><model-data>{events}</model-data></opsa-mef>'
+    tree = f'<define-fault-tree name="FT">{inside}</define-fault-tree>'
+    return f"<opsa-mef>{tree}<model-data>{events}</model-data></opsa-mef>"
 
 
 def read(text, **options):
@@ -177,7 +178,9 @@ FAULTS = {
     "<div> in 'x' has no value": with_event(f"<div>{numbers(1, 0)}</div>"),
     "cannot take 1 arguments": with_event(f"<exponential>{numbers(1)}</exponential>"),
     "<extern-function> 'f'": with_event('<extern-function name="f"/>'),
-    "loop: p → p": with_event('<parameter name="p"/>', '<define-parameter name="p"><parameter name="p"/></define-parameter>'),
+    "loop: p → p": with_event(
+        '<parameter name="p"/>', '<define-parameter name="p"><parameter name="p"/></define-parameter>'
+    ),
     "'a' is defined twice": document(gate("top", A) + basic("a", numbers(0.5))),
     "as a gate, but it is a basic-event": document(gate("top", '<gate name="a"/>')),
     "its min must be": document(gate("top", f'<atleast min="3">{A}{B}</atleast>')),

@@ -192,8 +192,13 @@ def five_features(survey):
 
 
 @pytest.mark.parametrize(
-    ("spoil", "cause"), [(same_depths, "about the same depth"), (five_features, "corrosion features pair up"), (None, "span only 31 days")]
-)  # fmt: skip
+    ("spoil", "cause"),
+    [
+        (same_depths, "about the same depth"),
+        (five_features, "corrosion features pair up"),
+        (None, "span only 31 days"),
+    ],
+)
 def test_thin_evidence_is_declined_with_its_cause_and_the_line_is_still_forecast(database, spoil, cause):
     before, after = quiet_line(600).surveys[1:]
     line, runs = import_runs(

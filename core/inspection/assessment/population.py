@@ -21,7 +21,7 @@ _TAIL_FROM, _TAIL_FAST, _TAIL_YEARS = 40.0, 0.4, 12.0
 """The wide tail begins at this depth, and this share of it has grown in about this many years."""
 _USUAL_DEPTH = 15.0
 _RATE_SPREAD, _SLOW, _DORMANT, _LATE = 0.5, 0.4, 0.1, 0.05
-"""Before any reading: depths fall off exponentially, and rates are the default's, but for those slow, dormant or late."""
+"""Before any reading: depths fall off exponentially, and rates are the default's, or slow, dormant or late."""
 _LATE_FOR = 0.4
 """A late starter has grown for this share of the time that the runs span."""
 

@@ -15,6 +15,10 @@ _MOST_TRIED, _MOST_NAMED = 300, 3
 _LOWER_PRESSURE = 0.8
 
 
+def _value(settings: Case, name: str) -> object:
+    return settings.variables.get(name, settings[name])
+
+
 def survival_warning(features: pd.DataFrame, at_once: Array, settings: Case, model: LineModel) -> list[str]:
     """One sentence if that chance is under a half, naming the input behind it. `at_once` is 0 for what is repaired."""
     doubts = -np.log1p(-np.minimum(at_once, 1 - 1e-9))
@@ -34,12 +38,11 @@ def survival_warning(features: pd.DataFrame, at_once: Array, settings: Case, mod
             sum(curves.at_once.sum() for curves in failure_curves(tried, case, np.zeros(1), believed))
         )
 
-    usual = ASSESSMENT.case()
     edited = {
-        f"the setting '{item.label}'": left(case=settings.changed(**{item.name: usual.variables.get(item.name, usual[item.name])}))
+        f"the setting '{item.label}'": left(case=settings.changed(**{item.name: usual}))
         for item in ASSESSMENT.inputs
-        if (settings.variables.get(item.name), settings[item.name]) != (usual.variables.get(item.name), usual[item.name])
-    }  # fmt: skip
+        if _value(settings, item.name) != (usual := _value(ASSESSMENT.case(), item.name))
+    }
     if edited and min(edited.values()) < left() / 2:
         return [f"{opening} Most of that comes from {min(edited, key=edited.__getitem__)}."]
     cause = "the sizing error"

@@ -85,7 +85,8 @@ def measure(
     group = samples["population"].to_numpy()
     model = Measured(
         tools=line.tools, evidence=BY_DIGS if fit.has_digs else BY_RUNS, notes=() if line.settled else (UNSETTLED,),
-        listed=len(samples), lags=paths.lags, exponent=line.exponent, blind=line.blind, mean_rate=float(growth.depth_rate["mean"]),
+        listed=len(samples), lags=paths.lags, exponent=line.exponent, blind=line.blind,
+        mean_rate=float(growth.depth_rate["mean"]),
         paths=fit.groups(line, readings[shared], group[shared]), newborn=_newborn(fit, line, len(samples)),
     )  # fmt: skip
     return model, growth, [_bias(fit, line, later, *pairs) for later, pairs in enumerate(intervals, start=1)]

@@ -137,8 +137,8 @@ class Summary:
             found += [f"From {span}: {text}" for text in _doubts(interval)]
         if self.kept_in_risk:
             found.append(
-                f"Unrepaired features that read {DEEP_PCT}% or more in {self.years[-2]:g}, and that the latest tool does "
-                f"not list: {self.kept_in_risk:,}. They stay in the risk until an engineer dismisses them."
+                f"Unrepaired features that read {DEEP_PCT}% or more in {self.years[-2]:g}, and that the latest "
+                f"tool does not list: {self.kept_in_risk:,}. They stay in the risk until an engineer dismisses them."
             )
         return found
 

@@ -43,7 +43,8 @@ class Event:
 class FaultTree:
     """A name under several gates is one shared event, and so are events with the same link.
 
-    >>> tree = FaultTree("top", {"top": Gate("and", ("a", "b"))}, {"a": Event("fixed", 0.5), "b": Event("linked", link="x")})
+    >>> events = {"a": Event("fixed", 0.5), "b": Event("linked", link="x")}
+    >>> tree = FaultTree("top", {"top": Gate("and", ("a", "b"))}, events)
     >>> tree.compiled().probability({"x": [0.1, 0.2]})
     array([0.05, 0.1 ])
     """

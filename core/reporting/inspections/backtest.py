@@ -15,7 +15,8 @@ from ...inspection.comparison.backtest import (
 from ..style import BLUE, GREY, ORANGE, new_figure, scatter_type
 
 METHOD = (
-    "The latest run is hidden, and its readings are forecast from the earlier runs, allowing for a tool's error and its "
+    "The latest run is hidden, and its readings are forecast from the earlier runs, allowing for a tool's error "
+    "and its "
     "reporting threshold. The score is the CRPS, which judges the whole spread of a forecast, and the miss is its mean "
     "distance from the reading. Both are in % of wall: the lower, the better. Each baseline takes the error that "
     "suited it best between the earlier runs. With hindsight, it takes the one that suits the hidden readings best."
@@ -69,7 +70,8 @@ def score_table(found: Backtest) -> pd.DataFrame:
             "Count": f"{score.features:,}",
             "Forecast − reading (% of wall)": f"{score.bias:+.1f}",
             "In the 80% interval": f"{score.within_interval:.0%}",
-            **{method.capitalize(): f"score {value:.2f}, miss {score.miss[method]:.1f}" for method, value in score.crps.items()},
+            **{method.capitalize(): f"score {value:.2f}, miss {score.miss[method]:.1f}"
+               for method, value in score.crps.items()},
             "Best baseline with hindsight": f"score {min(score.hindsight.values()):.2f}",
         }
         for name, score in found.scores.items()

@@ -96,7 +96,8 @@ def over_time(outlook: Outlook, found: Forecast) -> go.Figure:
         own = found.total[way]
         figure.add_scatter(
             x=[*years, *years[::-1]], y=[*own * high[way], *(own * low[way])[::-1]], fill="toself", mode="none",
-            fillcolor=translucent(colour, 0.15), name="80% interval", hoverinfo="skip", legendgroup=name, showlegend=False,
+            fillcolor=translucent(colour, 0.15), name="80% interval", hoverinfo="skip", legendgroup=name,
+            showlegend=False,
         )  # fmt: skip
         figure.add_scatter(
             x=years, y=own, name=f"{name}, with 80% interval", mode="lines", legendgroup=name, hovertemplate="%{y:.2e}",
@@ -165,7 +166,7 @@ def driver_table(outlook: Outlook, found: Forecast, system: UnitSystem, most: in
         distance.title("Distance"): distance.show(worst["distance_m"]).map("{:,.2f}".format),
         "Clock": clock_text(worst["clock_deg"]),
         "Depth (% of wall)": worst["depth_pct"].map("{:.0f}".format),
-        size.title("Length"): size.show(worst["length_mm"]).map("{:,.3g}".format if system == "US" else "{:,.0f}".format),
+        size.title("Length"): size.show(worst["length_mm"]).map(("{:,.3g}" if system == "US" else "{:,.0f}").format),
         rate.title("Mean growth"): rate.show(worst["rate_mm"]).map("{:.2g}".format),
         f"Pf by {last}": failing.map(probability),
         "As a rupture": (worst["ruptures"] / np.maximum(failing, 1e-300)).map("{:.0%}".format),
@@ -195,7 +196,8 @@ def _sizing(model: LineModel, settings: Case, tolerances: Array) -> str:
 def _growth(model: LineModel, settings: Case, knows_age: bool, system: UnitSystem) -> str:
     mean = RATE.unit(system).text(settings.mean("depth_rate"), 2)
     if isinstance(model, Measured):
-        return f"Measured over {len(model.lags)} runs and {model.lags[0]:.3g} years: {mean} on average. Each feature has its own."
+        span = f"{len(model.lags)} runs and {model.lags[0]:.3g} years"
+        return f"Measured over {span}: {mean} on average. Each feature has its own."
     if isinstance(model, OneRun) and model.goes_by_age(settings, knows_age):
         return f"Assumed: as likely the default, {mean} on average, as the feature's depth over half the pipe's age."
     return f"{'Assumed' if has_default_rate(settings) else 'Your own rate'}: {mean} on average, for every feature."
@@ -267,7 +269,8 @@ def what_would_change(trial: GrowthTrial, summary: Summary, system: UnitSystem) 
     digs = ", and the digs planned from {:,} to {:,}".format(*trial.digs) if trial.digs else ""
     last, earlier = summary.intervals[-1], summary.tools[-2]
     found = [
-        f"With the measured growth, the failures expected over {trial.now.shape[1]} years go from {before} to {after}{digs}.",
+        f"With the measured growth, the failures expected over {trial.now.shape[1]} years go from "
+        f"{before} to {after}{digs}.",
         f"The mean rate is {unit.text(growth.mean, 2)}, in place of {unit.text(trial.settings.mean('depth_rate'), 2)}, "
         "and each feature's own readings make it faster or slower than that.",
         f"The latest tool's sizing error is that of the scatter between runs: ±{TOLERANCE_IN_SD * tool.sd[1]:.0f}% of "
@@ -276,7 +279,7 @@ def what_would_change(trial: GrowthTrial, summary: Summary, system: UnitSystem) 
     if last.new > last.seen_before / 10:
         found.append(
             f"The tool before it listed {earlier.listed[0]:.0%} of features {TOOL_DEPTHS[0]}% deep, and "
-            f"{earlier.listed[1]:.0%} of those {TOOL_DEPTHS[1]}% deep. So the {last.new:,} new features are not all taken "
-            "to have grown from nothing."
+            f"{earlier.listed[1]:.0%} of those {TOOL_DEPTHS[1]}% deep. So the {last.new:,} new features are not "
+            "all taken to have grown from nothing."
         )
     return found
