@@ -28,7 +28,7 @@ def browsing(database: Path) -> Iterator[User]:
         browser.close()
 
 
-def slider_seconds(user: User, label: str, watched: str) -> float:
+def slider_seconds(user: User, label: str, watched: str, direction: int = 1) -> float:
     """The median time from letting go of a slider at a new value until the `watched` elements have changed."""
     times = []
     for move in range(7):
@@ -38,7 +38,7 @@ def slider_seconds(user: User, label: str, watched: str) -> float:
         x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
         user.page.mouse.move(x, y)
         user.page.mouse.down()
-        user.page.mouse.move(x + (-20 if move % 2 else 38), y)
+        user.page.mouse.move(x + direction * (-20 if move % 2 else 38), y)
         start = time.perf_counter()
         user.page.mouse.up()
         user.page.wait_for_function(

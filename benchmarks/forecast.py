@@ -58,7 +58,7 @@ def forecast_and_truth(kind: Kind, seed: int, count: int = 5000) -> tuple[float,
 def measure() -> Iterator[Measurement]:
     from .browser import browsing, slider_seconds
 
-    line = known_line(KINDS["Skewed rates"], 1, 18_500)
+    line = known_line(KINDS["Skewed rates"], 1, 24_500)
     count = int((line.surveys[-1].rows["kind"] != "weld").sum())
     with tempfile.TemporaryDirectory() as folder:
         pipeline = store(database := Database(path := Path(folder) / "line.duckdb"), line)
@@ -71,7 +71,9 @@ def measure() -> Iterator[Measurement]:
         with browsing(path) as user:
             user.open("inspections").tab("Why this number")
             for label in ("Pressure", "Growth", "Sizing"):
-                took = slider_seconds(user, label, '[data-testid="stMetricValue"]')
+                took = slider_seconds(
+                    user, label, ".st-key-outlook .js-line", -1 if label == "Pressure" else 1
+                )
                 yield Measurement(
                     f"Why this number, {count:,} features: the slider {label}",
                     f"{took:.2f} s",

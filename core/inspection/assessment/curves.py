@@ -1,6 +1,8 @@
 """Each feature's chance of leaking and of bursting over the years, with no solver run per feature."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
 
@@ -142,6 +144,20 @@ def failure_curves(features: pd.DataFrame, settings: Case, ages: Array, model: L
                 yield Curves(rows[chunk], found[:, 0], leaks, ruptures, first.missed[own], first.rate[own])
 
 
+@dataclass(frozen=True)
+class _Evidence:
+    key: Hashable
+    model: LineModel = field(compare=False)
+    cohorts: pd.DataFrame = field(compare=False)
+
+
+@lru_cache(maxsize=8)
+def _believed(evidence: _Evidence, settings: Case, wall: float) -> tuple[Array, Array]:
+    """Kept, since a trial of another pressure or growth does not change what the readings say."""
+    posterior = evidence.model.posterior(evidence.cohorts, settings, wall)
+    return posterior, evidence.model.missed(evidence.cohorts, posterior)
+
+
 class _Weighed:
     """One class's tables, weighed by what is believed of each cohort, at the lengths that its features lie between."""
 
@@ -156,9 +172,13 @@ class _Weighed:
         lengths: Array,
     ) -> None:
         pipe = PipeClass(value["diameter_mm"], value["wall_mm"], value["smys_mpa"], value["maop_mpa"])
-        posterior, knows_age = model.posterior(cohorts, settings, pipe.wall), value["age_years"] >= 0
+        key, knows_age = (
+            (model.key, *(cohorts[name].to_numpy().tobytes() for name in cohorts)),
+            value["age_years"] >= 0,
+        )
+        posterior, self.missed = _believed(_Evidence(key, model, cohorts), settings, pipe.wall)
         rates = value["rate_factor"] * model.rates(settings, pipe.wall, knows_age)
-        self.missed, self.rate = model.missed(cohorts, posterior), posterior.sum(axis=2) @ rates
+        self.rate = posterior.sum(axis=2) @ rates
         if not rates.any():
             posterior, rates = posterior.sum(axis=1), rates[:1]
         posterior = posterior.reshape(len(cohorts), len(rates) * len(DEPTHS))
