@@ -18,7 +18,7 @@ from core.workflow.outlook import outlook
 from core.workflow.repair_plan import repair_plan
 from tests.samples import add_line, add_run, segment
 
-from .known_lines import HELD_OUT, KINDS, YEARS, Kind, KnownLine, known_line
+from .known_lines import HARDER, HELD_OUT, KINDS, YEARS, Kind, KnownLine, known_line
 from .timing import Measurement, seconds
 
 _FIRST_DIGS = 50
@@ -87,7 +87,7 @@ if __name__ == "__main__":
         f"| Kind of line | True failures | Forecast ÷ truth | Of one line | The first {_FIRST_DIGS} digs remove |"
     )
     print("|---" * 5 + "|")
-    for name, kind in (KINDS | HELD_OUT).items():
+    for name, kind in (KINDS | HELD_OUT | HARDER).items():
         forecast, truth, removed = np.array([forecast_and_truth(kind, seed) for seed in range(11, 15)]).T
         ratios = (
             f"{forecast.sum() / truth.sum():.2f} | {min(forecast / truth):.2f} to {max(forecast / truth):.2f}"

@@ -62,6 +62,11 @@ def slowing(rng: np.random.Generator, at: Array) -> Depths:
     return lambda years: size * np.maximum(ages + years, 0) ** 0.6
 
 
+def young_and_slowing(rng: np.random.Generator, at: Array) -> Depths:
+    size, ages = rng.gamma(4, 1.7, len(at)), rng.uniform(15, 22, len(at))
+    return lambda years: size * np.sqrt(np.maximum(ages + years, 0))
+
+
 def quiet(rng: np.random.Generator, at: Array) -> Depths:
     """Its few failures come from the far tail."""
     return _linear(0.8 * rng.weibull(1.1, len(at)), np.full(len(at), 14.0), rng.gamma(2.5, 4.5, len(at)))
@@ -111,6 +116,12 @@ HELD_OUT = {
     ),
 }
 """They were not run until the model was final."""
+HARDER = {
+    "Young corrosion that slows as √time": Kind(young_and_slowing),
+    "Latest tool reads 15% of the depth too shallow": Kind(skewed, (Tool(10), Tool(5), Tool(0, gain=0.85))),
+    "Only two runs, five years apart": Kind(skewed, (Tool(5, 6.0), Tool(0, 6.0))),
+}
+"""They show where the forecast reaches its limits."""
 
 
 @dataclass(frozen=True)
