@@ -75,6 +75,16 @@ class Clustered:
     owner: Array
     """For each shape, its row in `features`. A cluster is as bad as the worst of its shapes."""
 
+    @property
+    def nbytes(self) -> int:
+        """Until a cluster forms, the three tables share their columns."""
+        tables = (
+            (self.features,)
+            if len(self.shapes) == len(self.listed)
+            else (self.listed, self.features, self.shapes)
+        )
+        return sum(int(table.memory_usage().sum()) for table in tables)
+
     def with_shapes(self, **columns: Values) -> "Clustered":
         return replace(self, shapes=self.shapes.assign(**columns))
 

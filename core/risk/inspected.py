@@ -135,12 +135,16 @@ class StretchHazard:
             0.0,
         )
 
+        last: list[Array] = []
+
         def add(curves: Curves, weights: Array, total: Array) -> Array:
             nonlocal since
-            yearly = calendar.yearly(curves)
-            total += np.tensordot(weights, yearly, 1)
-            since = since + weights @ calendar.since_run(curves)
-            return yearly
+            # The same curves come twice in a row: for the features missed, and for those listed.
+            if not last or last[0] is not curves.leaks:
+                last[:] = curves.leaks, calendar.yearly(curves), calendar.since_run(curves)
+            total += np.tensordot(weights, last[1], 1)
+            since = since + weights @ last[2]
+            return last[1]
 
         def add_listed(curves: Curves, weights: Array) -> None:
             yearly = add(curves, weights, listed)

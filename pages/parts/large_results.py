@@ -16,7 +16,7 @@ def size_of(value: Any) -> int:
     """In bytes, roughly. What two results share is counted in both."""
     if isinstance(value, pd.DataFrame):
         return int(value.memory_usage().sum())
-    if is_dataclass(value):
+    if is_dataclass(value) and not hasattr(value, "nbytes"):
         return sum(size_of(getattr(value, item.name)) for item in fields(value))
     if isinstance(value, list | tuple):
         return sum(map(size_of, value))
