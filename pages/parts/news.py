@@ -9,6 +9,7 @@ from . import layout, stored
 
 def show_news() -> None:
     if news := stored.read(upgrades.notices, upgrades.ON_PAGES):
+        st.space("xsmall")  # clear of the page's own header
         with st.container(horizontal=True, vertical_alignment="center", key="news"):
             st.info(layout.plain(" ".join(news)), icon=":material/campaign:")
             if stored.button("Got it"):
