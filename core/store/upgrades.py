@@ -28,9 +28,9 @@ ON_PAGES, IN_COMMANDS = "pages", "commands"
 NOTICES = {
     "0.2.0": "PipeRisk 0.2 forecasts inspected lines anew, since the old figures were far too high for real lines. It "
     "now allows for a defect's shape, for over-called depths, for recoats and for tools that differ, and it "
-    "prices leaks "
-    "and ruptures apart. Every result is computed again, measured growth is measured again, and dig lists will change. "
-    "Your costs and targets stay as you stored them: targets per km are under Repair plan → Targets.",
+    "prices leaks and ruptures apart. Every result is computed again, measured growth is measured again, and dig "
+    "lists will change. Your costs and targets stay as you stored them: targets per km are under Repair plan → "
+    "Targets.",
 }
 
 

@@ -16,10 +16,10 @@ from ..style import BLUE, GREY, ORANGE, new_figure, scatter_type
 
 METHOD = (
     "The latest run is hidden, and its readings are forecast from the earlier runs, allowing for a tool's error "
-    "and its "
-    "reporting threshold. The score is the CRPS, which judges the whole spread of a forecast, and the miss is its mean "
-    "distance from the reading. Both are in % of wall: the lower, the better. Each baseline takes the error that "
-    "suited it best between the earlier runs. With hindsight, it takes the one that suits the hidden readings best."
+    "and its reporting threshold. The score is the CRPS, which judges the whole spread of a forecast, and the miss "
+    "is its mean distance from the reading. Both are in % of wall: the lower, the better. Each baseline takes the "
+    "error that suited it best between the earlier runs. With hindsight, it takes the one that suits the hidden "
+    "readings best."
 )
 _ABOUT_EIGHTY = (0.7, 0.9)
 _MOST_POINTS = 4000

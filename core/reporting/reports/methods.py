@@ -32,6 +32,6 @@ INSPECTION = (
     "Burst pressure, safe pressure and ERF (MAOP ÷ safe pressure) come from the reported sizes and nominal values. A "
     "feature's true depth and growth are weighed from its readings and from the rest of its line. Its Pf is integrated "
     "over those, and over shape, strength and each year's highest pressure, given that the pipe was whole on the "
-    "day of "
-    "inspection. Pf at today's size is the chance that it would not have been. Repaired features are left out of risk."
+    "day of inspection. Pf at today's size is the chance that it would not have been. Repaired features are left "
+    "out of risk."
 )

@@ -47,9 +47,8 @@ def show_why(line: Pipeline) -> None:
     layout.short_table(reporting.basis_table(found, system), "basis")
     st.caption(
         "The figures are of the whole pipeline, from the latest run of each stretch, with nothing sampled. The "
-        "interval "
-        "combines the tornado's ranges as independent, at the stored assumptions. Those ranges are assumed, but for a "
-        "measured growth rate's."
+        "interval combines the tornado's ranges as independent, at the stored assumptions. Those ranges are "
+        "assumed, but for a measured growth rate's."
     )
     _beside_record(line)
 
