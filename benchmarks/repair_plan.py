@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from core.files import open_workbook
-from core.inspection.proposal import propose
+from core.inspection.reading.proposal import propose
 from core.risk.threat_curves import this_year
 from core.store import Database, network
 from core.workflow import imports

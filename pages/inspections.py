@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from core.inspection.interaction import INTERACTION_RULES, interaction_notes
-from core.inspection.mapping import KINDS
+from core.inspection.reading.mapping import KINDS
 from core.reporting import clusters
 from core.reporting import feature_tables as tables
 from core.reporting import features as figures

@@ -1,7 +1,7 @@
 """Small made-up inputs that many tests share."""
 
 from core.files import open_workbook
-from core.inspection.proposal import propose
+from core.inspection.reading.proposal import propose
 from core.risk.network import Segment
 from core.store import network
 from core.workflow import imports

@@ -105,8 +105,8 @@ def _sources(paths: list[Path], parts: list[str], encoding: str | None) -> list[
     from ..files import open_workbook
     from ..files.limits import MAX_FILE_BYTES
     from ..inspection.comparison.runs import MOST_RUNS
-    from ..inspection.proposal import propose
-    from ..inspection.sheets import listing_sheets
+    from ..inspection.reading.proposal import propose
+    from ..inspection.reading.sheets import listing_sheets
 
     if len(paths) == 1 and not parts:
         workbook = open_workbook(read_file(paths[0], MAX_FILE_BYTES), paths[0].name, encoding=encoding)
@@ -131,8 +131,8 @@ def _survey(
     decimal: str | None,
 ) -> "Survey":
     from ..inspection.comparison.runs import NEEDED_COLUMNS, Survey
-    from ..inspection.listing import read_listing
-    from ..inspection.run_dates import decimal_year, run_details
+    from ..inspection.reading.listing import read_listing
+    from ..inspection.reading.run_dates import decimal_year, run_details
     from ..risk.network import segment_input
 
     given = {

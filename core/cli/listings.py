@@ -11,7 +11,7 @@ from .common import read_file, tell, warn, write_file, write_out
 
 if TYPE_CHECKING:
     from ..files import Workbook
-    from ..inspection.proposal import Proposal
+    from ..inspection.reading.proposal import Proposal
 
 Sheet = Annotated[str | None, typer.Option(help="The sheet, if the workbook has several listings.")]
 RunName = Annotated[str | None, typer.Option("--run", help="The run, if one table holds several.")]
@@ -35,8 +35,8 @@ def open_listing(
     from ..files import open_workbook
     from ..files.decoding import to_utf8
     from ..files.limits import MAX_FILE_BYTES
-    from ..inspection.mapping import Mapping
-    from ..inspection.proposal import propose, review
+    from ..inspection.reading.mapping import Mapping
+    from ..inspection.reading.proposal import propose, review
 
     workbook = open_workbook(read_file(path, MAX_FILE_BYTES), path.name, encoding=encoding)
     if workbook.is_text and sheet and not run:
@@ -101,7 +101,7 @@ def screen(
     from ..inspection.assessment.settings import ASSESSMENT
     from ..inspection.assessment.survival import survival_warning
     from ..inspection.interaction import NO_INTERACTION, rule_name
-    from ..inspection.listing import read_listing
+    from ..inspection.reading.listing import read_listing
     from ..reporting.feature_tables import as_csv_table, summary
     from ..risk.network import segment_input
     from ..strength.pipe import GRADES, grade_name

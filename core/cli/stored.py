@@ -65,8 +65,8 @@ def import_file(
     ] = None,
 ) -> None:
     """Store an inspection listing, or a table of segments. It is stored whole or not at all."""
-    from ..inspection.mapping import missing_columns
-    from ..inspection.run_dates import run_details
+    from ..inspection.reading.mapping import missing_columns
+    from ..inspection.reading.run_dates import run_details
     from ..store import Database, network
     from ..workflow import imports
 

@@ -7,8 +7,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from ..cases import Case
-from ..inspection.burst_tests import ModelError
-from ..inspection.measured_defect import DefectCheck
+from ..inspection.field.burst_tests import ModelError
+from ..inspection.field.measured_defect import DefectCheck
 from ..mechanisms.model_comparison import Drivers, ModelResult, conservatism_scale
 from ..reliability import Result
 from ..strength.burst import BURST_MODELS

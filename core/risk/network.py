@@ -11,7 +11,7 @@ from typing import Any
 from ..cases import Case, Choice, Input, Number
 from ..errors import InputError
 from ..inspection.assessment.settings import ASSESSMENT
-from ..inspection.run_dates import decimal_year
+from ..inspection.reading.run_dates import decimal_year
 from ..mechanisms import mechanism_of, mechanisms
 from ..strength.pipe import FLUIDS, GRADES, grade_name
 from ..units import PER_KM, PRESSURE, ROUTE, SIZE

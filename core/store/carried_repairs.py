@@ -7,7 +7,7 @@ from ..errors import InputError
 from ..inspection.comparison import welds
 from ..inspection.comparison.steps import align
 from ..inspection.covers import SLEEVE
-from ..inspection.mapping import METAL_LOSS
+from ..inspection.reading.mapping import METAL_LOSS
 from .database import Transaction
 
 _SLACK_M = 0.15

@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..inspection.comparison.runs import Comparison
 from ..inspection.comparison.steps import Overrule
 from ..inspection.comparison.summary import NEW, NOT_SEEN, REPAIRED, Summary
-from ..inspection.mapping import METAL_LOSS
+from ..inspection.reading.mapping import METAL_LOSS
 from . import inspections, measured_growth, network
 from .database import Transaction
 

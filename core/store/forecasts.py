@@ -14,7 +14,7 @@ from ..inspection.assessment.metal_loss import with_model
 from ..inspection.assessment.settings import has_default_rate
 from ..inspection.comparison.summary import Summary
 from ..inspection.covers import lies_under
-from ..inspection.mapping import METAL_LOSS
+from ..inspection.reading.mapping import METAL_LOSS
 from ..risk.inspected import Inspected
 from ..risk.network import Run
 from ..risk.placement import Stretch, on_segments

@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from ..errors import InputError
-from ..inspection.listing import FEATURE_COLUMNS, Listing
-from ..inspection.mapping import METAL_LOSS, Mapping
+from ..inspection.reading.listing import FEATURE_COLUMNS, Listing
+from ..inspection.reading.mapping import METAL_LOSS, Mapping
 from ..risk.network import Run, checked_name
 from ..risk.placement import Stretch, seen_stretch, segment_positions
 from . import measured_growth, network

@@ -13,13 +13,13 @@ from ..files.export import to_csv
 from ..files.grid import Floats
 from ..files.table import Table, read_table
 from ..inspection.covers import as_covers, under_recoat
-from ..inspection.descriptions import Labels, with_repair_ends
-from ..inspection.ledger import Ledger
-from ..inspection.mapping import KINDS, METAL_LOSS, Mapping
-from ..inspection.measures import read_measure
-from ..inspection.positions import Line
-from ..inspection.sleeves import find_recoats, find_sleeves
-from ..inspection.vocabulary import fields_for, stated_unit
+from ..inspection.reading.descriptions import Labels, with_repair_ends
+from ..inspection.reading.ledger import Ledger
+from ..inspection.reading.mapping import KINDS, METAL_LOSS, Mapping
+from ..inspection.reading.measures import read_measure
+from ..inspection.reading.positions import Line
+from ..inspection.reading.sleeves import find_recoats, find_sleeves
+from ..inspection.reading.vocabulary import fields_for, stated_unit
 from . import inspections, network
 from .carried_repairs import carry_repairs
 from .database import Transaction

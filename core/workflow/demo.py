@@ -8,8 +8,8 @@ from ..cases.inputs import with_centre
 from ..files import open_workbook
 from ..files.export import to_csv
 from ..inspection.comparison.runs import compare
-from ..inspection.listing import read_listing
-from ..inspection.proposal import propose
+from ..inspection.reading.listing import read_listing
+from ..inspection.reading.proposal import propose
 from ..inspection.synthetic import synthetic_listing
 from ..mechanisms import example
 from ..risk.network import Segment, SegmentCase, fitted_to

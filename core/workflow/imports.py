@@ -9,11 +9,11 @@ import pandas as pd
 
 from ..errors import InputError
 from ..files import Workbook
-from ..inspection import mapping as listing_mapping
 from ..inspection.assessment.metal_loss import disagreements, metal_loss
-from ..inspection.listing import Listing, read_listing
-from ..inspection.proposal import Proposal
-from ..inspection.runs import run_years
+from ..inspection.reading import mapping as listing_mapping
+from ..inspection.reading.listing import Listing, read_listing
+from ..inspection.reading.proposal import Proposal
+from ..inspection.reading.runs import run_years
 from ..risk.network import LONGEST_NAME, SEGMENT_INPUTS, Run, Segment, default_text, segment_input
 from ..risk.placement import on_segments, seen_stretch
 from ..risk.segment_files import ListedSegment

@@ -7,9 +7,9 @@ import streamlit as st
 from core.cases.formats import LONGEST_TOKEN, from_token, to_token
 from core.errors import InputError
 from core.files import open_workbook
-from core.inspection import burst_tests as tested
-from core.inspection import wall_scans
-from core.inspection.measured_defect import MEASURED_DEFECT, READINGS, check_defect, scan_inputs
+from core.inspection.field import burst_tests as tested
+from core.inspection.field import wall_scans
+from core.inspection.field.measured_defect import MEASURED_DEFECT, READINGS, check_defect, scan_inputs
 from core.reporting import burst_models as report
 from core.reporting.wording import counted
 from core.units import PRESSURE, SIZE

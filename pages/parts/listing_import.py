@@ -11,12 +11,12 @@ from core.errors import InputError
 from core.files import Workbook, open_workbook
 from core.files.export import to_csv
 from core.inspection.assessment.metal_loss import metal_loss
-from core.inspection.listing import Listing
-from core.inspection.mapping import FIELDS, KIND_CHOICES, Mapping
-from core.inspection.proposal import Proposal, propose, review
-from core.inspection.run_dates import run_details
-from core.inspection.runs import counts_years, year_in
-from core.inspection.sheets import listing_sheets, whole_listing
+from core.inspection.reading.listing import Listing
+from core.inspection.reading.mapping import FIELDS, KIND_CHOICES, Mapping
+from core.inspection.reading.proposal import Proposal, propose, review
+from core.inspection.reading.run_dates import run_details
+from core.inspection.reading.runs import counts_years, year_in
+from core.inspection.reading.sheets import listing_sheets, whole_listing
 from core.inspection.synthetic import synthetic_listing
 from core.risk.network import Pipeline
 from core.risk.threat_curves import this_year

@@ -17,8 +17,8 @@ from core.inspection.comparison.simulation import Scenario, score, simulate
 from core.inspection.comparison.steps import Overrule
 from core.inspection.comparison.summary import Summary
 from core.inspection.earlier_names import rate_classes
-from core.inspection.listing import read_listing
-from core.inspection.proposal import propose
+from core.inspection.reading.listing import read_listing
+from core.inspection.reading.proposal import propose
 
 
 def with_rows(survey, rows):

@@ -10,9 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core.files import open_workbook
-from core.inspection.listing import read_listing
-from core.inspection.proposal import propose
-from core.inspection.sheets import listing_sheets
+from core.inspection.reading.listing import read_listing
+from core.inspection.reading.proposal import propose
+from core.inspection.reading.sheets import listing_sheets
 
 EXPECTED = {
     "distance_m": [3.048, 1219.2, 1222.248],

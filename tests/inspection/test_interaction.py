@@ -10,8 +10,8 @@ from core.inspection.assessment.metal_loss import assess_features, metal_loss, o
 from core.inspection.assessment.settings import ASSESSMENT
 from core.inspection.dimensions import DIMENSION_CLASSES, dimension_class
 from core.inspection.interaction import INTERACTION_RULES, clustered, interaction_notes
-from core.inspection.listing import read_listing
-from core.inspection.proposal import propose
+from core.inspection.reading.listing import read_listing
+from core.inspection.reading.proposal import propose
 from core.inspection.weakest_run import weakest_runs
 from core.reporting.clusters import outlines
 from core.strength.burst import BURST_MODELS, dnv

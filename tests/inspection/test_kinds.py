@@ -1,6 +1,6 @@
 import pytest
 
-from core.inspection.kinds import classify
+from core.inspection.reading.kinds import classify
 
 TEXTS = {
     "weld": "GW|GirthWeld|GIRTH WELD NWT 0.344/0.500IN|Weld|WELD 120|Girth weld - ERW start|girth_weld|G.W.|"

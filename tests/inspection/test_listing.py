@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 from core.errors import InputError
 from core.files import open_workbook
-from core.inspection.listing import FEATURE_COLUMNS, read_listing
-from core.inspection.mapping import METAL_LOSS
-from core.inspection.proposal import propose, review
+from core.inspection.reading.listing import FEATURE_COLUMNS, read_listing
+from core.inspection.reading.mapping import METAL_LOSS
+from core.inspection.reading.proposal import propose, review
 
 HEADER = "Distance (m),Type,Depth (%),Length (mm)"
 

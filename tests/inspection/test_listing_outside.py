@@ -4,9 +4,9 @@ import pytest
 
 from core.errors import InputError
 from core.files import open_workbook
-from core.inspection.listing import read_listing
-from core.inspection.proposal import propose
-from core.inspection.sheets import listing_sheets
+from core.inspection.reading.listing import read_listing
+from core.inspection.reading.proposal import propose
+from core.inspection.reading.sheets import listing_sheets
 
 
 @pytest.fixture(scope="module")

@@ -3,8 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core.errors import InputError
-from core.inspection.mapping import FIELDS, KINDS, Mapping
-from core.inspection.vocabulary import fields_for
+from core.inspection.reading.mapping import FIELDS, KINDS, Mapping
+from core.inspection.reading.vocabulary import fields_for
 
 HEADERS = {
     "distance": "Odometer (ft)|Abs. Distance, m|Chainage_km|LogDist|Wheel Count [ft]|ABSDISTANCE_M|KP|"

@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core.errors import InputError
-from core.inspection.burst_tests import TEMPLATE, model_errors, read_burst_tests
-from core.inspection.measured_defect import MEASURED_DEFECT, check_defect, scan_inputs
-from core.inspection.wall_scans import GRID_TEMPLATE, PROFILE_TEMPLATE, ScanOptions, read_scan
+from core.inspection.field.burst_tests import TEMPLATE, model_errors, read_burst_tests
+from core.inspection.field.measured_defect import MEASURED_DEFECT, check_defect, scan_inputs
+from core.inspection.field.wall_scans import GRID_TEMPLATE, PROFILE_TEMPLATE, ScanOptions, read_scan
 from core.strength.burst import b31g, b31g_parabolic, b31g_safe_pressure, modified_b31g
 from core.strength.effective_area import effective_area
 from core.strength.pipe import Pipe

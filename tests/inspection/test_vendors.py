@@ -9,9 +9,9 @@ import xlsxwriter
 
 from core.errors import InputError
 from core.files import open_workbook, xls
-from core.inspection.listing import read_listing
-from core.inspection.mapping import Mapping
-from core.inspection.proposal import propose
+from core.inspection.reading.listing import read_listing
+from core.inspection.reading.mapping import Mapping
+from core.inspection.reading.proposal import propose
 from core.workflow.imports import each_run
 
 METAL_LOSS = [

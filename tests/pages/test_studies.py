@@ -1,7 +1,7 @@
 import pytest
 
-from core.inspection import burst_tests
-from core.inspection.wall_scans import GRID_TEMPLATE
+from core.inspection.field import burst_tests
+from core.inspection.field.wall_scans import GRID_TEMPLATE
 from core.mechanisms import tool_validation
 
 

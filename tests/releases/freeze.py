@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 from core.cases.formats import to_token, to_toml
-from core.inspection.mapping import Mapping
+from core.inspection.reading.mapping import Mapping
 from core.mechanisms import example, example_names
 from core.reliability.trees import Event, FaultTree, Gate
 from core.risk.trees import StoredTree

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from core.files import open_workbook
-from core.inspection.proposal import propose
+from core.inspection.reading.proposal import propose
 from core.moved import MOVED
 from core.store import Database, inspections, network, results, upgrades
 from core.workflow import imports

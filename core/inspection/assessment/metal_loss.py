@@ -11,7 +11,7 @@ from ...errors import InputError
 from ...strength.burst import BURST_MODELS, estimated_repair_factor
 from ...strength.pipe import Pipe, typical_smts
 from ..interaction import Clustered, clustered
-from ..mapping import METAL_LOSS
+from ..reading.mapping import METAL_LOSS
 from .curves import Curves, failure_curves, is_recoated, nominal_pipe, rate_factors
 from .line_model import LineModel
 from .one_run import column, one_run

@@ -10,7 +10,7 @@ import pandas as pd
 from ...errors import InputError
 from ..assessment.line_model import DEEP_PCT, Measured, pack
 from ..assessment.population import groups
-from ..mapping import METAL_LOSS
+from ..reading.mapping import METAL_LOSS
 from . import welds
 from .histories import Histories, follow, placed
 from .measuring import measure, own_rates, stated_tool

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ..errors import InputError
-from ..files import Workbook
-from ..files.grid import Cells, Floats, Grid, Mask
-from ..files.table import Table, read_table
+from ...errors import InputError
+from ...files import Workbook
+from ...files.grid import Cells, Floats, Grid, Mask
+from ...files.table import Table, read_table
 from .columns import choose_columns
 from .descriptions import describe, is_kind, kind_codes, labels
 from .languages import english_words

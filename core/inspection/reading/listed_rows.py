@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..errors import InputError
-from ..files.grid import Indices, Mask
-from ..files.table import OVERFULL, Table
+from ...errors import InputError
+from ...files.grid import Indices, Mask
+from ...files.table import OVERFULL, Table
 from .descriptions import UNKNOWN, Labels, describe, is_kind, kind_codes, labels
 from .ledger import WARNING, Ledger
 from .mapping import DEFECTS, FIELDS, KINDS, METAL_LOSS, Mapping

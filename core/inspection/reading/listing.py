@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ..errors import InputError
-from ..files import Workbook
-from ..files.grid import Floats, Indices, name_rows
+from ...errors import InputError
+from ...files import Workbook
+from ...files.grid import Floats, Indices, name_rows
+from ..covers import as_covers, under_recoat
 from .checks import check_metal_loss, note_doubts
 from .columns import mapped_table
-from .covers import as_covers, under_recoat
 from .descriptions import SIDES, is_kind, side_codes, with_repair_ends
 from .extras import other_columns
 from .fingerprint import fingerprint

@@ -8,9 +8,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..files.grid import Cells, Indices, Mask, Texts, distinct, matches
-from ..files.headers import split_words
-from ..files.table import Table
+from ...files.grid import Cells, Indices, Mask, Texts, distinct, matches
+from ...files.headers import split_words
+from ...files.table import Table
 from .kinds import classify, is_vague, names_no_cause
 from .mapping import DEFECTS, KINDS, REPAIR_ENDS, Mapping
 

@@ -5,8 +5,8 @@ import re
 import numpy as np
 import pandas as pd
 
-from ..files.grid import Floats, name_rows
-from ..files.table import REPEATED_HEADER
+from ...files.grid import Floats, name_rows
+from ...files.table import REPEATED_HEADER
 from .descriptions import FROM_MILL, Labels, is_kind, kind_codes
 from .ledger import WARNING
 from .listed_rows import ListedRows

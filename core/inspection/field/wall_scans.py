@@ -6,15 +6,15 @@ from itertools import pairwise
 import numpy as np
 import pyarrow as pa
 
-from ..arrays import Array
-from ..errors import InputError
-from ..files import Column, open_workbook, read_records
-from ..files.grid import Cells, Grid
-from ..files.headers import parse_header, unit_name
-from ..files.numbers import Numbers, looks_numeric, own_decimal_mark, parse_numbers
-from ..files.table import OVERFULL, Table, read_table
-from ..strength.effective_area import MOST_POINTS
-from ..units import SIZE, measure
+from ...arrays import Array
+from ...errors import InputError
+from ...files import Column, open_workbook, read_records
+from ...files.grid import Cells, Grid
+from ...files.headers import parse_header, unit_name
+from ...files.numbers import Numbers, looks_numeric, own_decimal_mark, parse_numbers
+from ...files.table import OVERFULL, Table, read_table
+from ...strength.effective_area import MOST_POINTS
+from ...units import SIZE, measure
 
 PROFILE_TEMPLATE = "Position (mm),Depth (mm)\n0,0\n40,1.8\n80,3.9\n120,2.6\n160,0\n"
 GRID_TEMPLATE = """Remaining wall (mm),0,20,40

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
-from ..files import Workbook
-from ..files.grid import Floats, Mask, matches, name_rows
-from ..files.table import Table, read_table
+from ...errors import InputError
+from ...files import Workbook
+from ...files.grid import Floats, Mask, matches, name_rows
+from ...files.table import Table, read_table
 from .columns import choose_columns, mapped_table
 from .descriptions import UNKNOWN, describe, is_kind, kind_codes
 from .mapping import FIELDS, KINDS, METAL_LOSS, Mapping, missing_columns

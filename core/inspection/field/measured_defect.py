@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
-from ..cases import Case, Choice, Number, Table
-from ..cases.case import Declaration
-from ..errors import InputError
-from ..strength.burst import BURST_MODELS, DESIGN_FACTOR, b31g_safe_pressure, estimated_repair_factor
-from ..strength.effective_area import MOST_POINTS, WeakestStretch, effective_area
-from ..strength.pipe import Pipe
-from ..units import PRESSURE, SIZE, STRESS
+from ...arrays import Array
+from ...cases import Case, Choice, Number, Table
+from ...cases.case import Declaration
+from ...errors import InputError
+from ...strength.burst import BURST_MODELS, DESIGN_FACTOR, b31g_safe_pressure, estimated_repair_factor
+from ...strength.effective_area import MOST_POINTS, WeakestStretch, effective_area
+from ...strength.pipe import Pipe
+from ...units import PRESSURE, SIZE, STRESS
 from .wall_scans import Scan
 
 READINGS = {"remaining-wall": "Remaining wall", "depth": "Depth"}

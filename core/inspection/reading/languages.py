@@ -5,7 +5,7 @@ Words that may mean a casing as well as a sleeve (camisa, mof) are left out: a w
 
 import re
 
-from ..files.headers import split_words
+from ...files.headers import split_words
 
 START = "anfang beginn debut inicio comienzo"
 END = "ende fin fim einde"

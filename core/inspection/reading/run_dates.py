@@ -5,7 +5,7 @@ import datetime
 import re
 from collections.abc import Iterator
 
-from ..files import Workbook
+from ...files import Workbook
 from .columns import mapped_table
 from .descriptions import labels
 from .mapping import Mapping

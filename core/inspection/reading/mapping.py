@@ -5,10 +5,10 @@ from dataclasses import asdict, dataclass, field, fields
 
 import tomli_w
 
-from ..errors import InputError, unknown
-from ..files.decoding import check_encoding
-from ..files.headers import unit_name
-from ..units import M_PER_FOOT, M_PER_MILE, MM_PER_INCH, MPA_PER_BAR, MPA_PER_PSI
+from ...errors import InputError, unknown
+from ...files.decoding import check_encoding
+from ...files.headers import unit_name
+from ...units import M_PER_FOOT, M_PER_MILE, MM_PER_INCH, MPA_PER_BAR, MPA_PER_PSI
 
 KINDS = ("weld", "corrosion", "manufacturing", "dent", "crack", "anomaly", "repair", "fitting", "other")
 METAL_LOSS = ("corrosion", "manufacturing")

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..arrays import Array
-from ..errors import InputError
-from ..files import Column, read_records
-from ..strength.burst import BURST_MODELS, BurstModel
-from ..strength.pipe import Pipe
-from ..units import PRESSURE, SIZE, STRESS
+from ...arrays import Array
+from ...errors import InputError
+from ...files import Column, read_records
+from ...strength.burst import BURST_MODELS, BurstModel
+from ...strength.pipe import Pipe
+from ...units import PRESSURE, SIZE, STRESS
 
 MOST_TESTS = 5000
 TEMPLATE = (

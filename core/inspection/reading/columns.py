@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..files import Workbook
-from ..files.grid import Cells, matches
-from ..files.numbers import looks_numeric, own_decimal_mark, parse_numbers
-from ..files.table import Table, read_table
+from ...files import Workbook
+from ...files.grid import Cells, matches
+from ...files.numbers import looks_numeric, own_decimal_mark, parse_numbers
+from ...files.table import Table, read_table
 from .descriptions import YES, Labels
 from .kinds import classify, is_vague
 from .mapping import FIELDS, Mapping

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..files.grid import Floats, Indices, Mask
-from .covers import merged
+from ...files.grid import Floats, Indices, Mask
+from ..covers import merged
 from .descriptions import YES, Labels, is_kind
 from .languages import END, START
 from .ledger import WARNING, Ledger

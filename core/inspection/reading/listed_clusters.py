@@ -6,7 +6,7 @@ The cluster is kept: with the overall length and the greatest depth it is the wo
 import numpy as np
 import pandas as pd
 
-from ..files.grid import Indices, Mask
+from ...files.grid import Indices, Mask
 from .descriptions import Labels
 from .ledger import Ledger
 

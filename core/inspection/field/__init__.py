@@ -1,0 +1,1 @@
+"""What was measured on the pipe itself: wall scans and burst tests."""
