@@ -79,8 +79,8 @@ def test_a_third_run_narrows_the_interval_and_the_order_given_does_not_matter():
     assert (both["aligned_clock_deg_x"] - both["aligned_clock_deg_y"]).abs().median() < 6
 
 
-def test_the_reporting_threshold_does_not_hide_growth():
-    rng = np.random.default_rng(1)
+def growth_seen_past_the_threshold(seed):
+    rng = np.random.default_rng(seed)
     true = rng.exponential(7, 60_000)
     earlier = (true + rng.normal(0, 5, len(true))).round()
     later = (true + 5 * rng.lognormal(-0.125, 0.5, len(true)) + rng.normal(0, 5, len(true))).round()
@@ -88,7 +88,12 @@ def test_the_reporting_threshold_does_not_hide_growth():
     pairs = sizing.Pairs(earlier[listed], later[listed], np.full(listed.sum(), 10.0), 5, (10, 10))
     fit = sizing.fit(pairs, 10)
     assert np.mean(pairs.later - pairs.earlier) < 3.8
-    assert fit.bias + fit.mean_rate * sizing.exposure(pairs) == pytest.approx(5, abs=0.4)
+    return fit.bias + fit.mean_rate * sizing.exposure(pairs)
+
+
+def test_the_reporting_threshold_does_not_hide_growth():
+    # One line's estimate scatters by 0.4, so it is the mean of several that shows a bias.
+    assert np.mean([growth_seen_past_the_threshold(seed) for seed in range(1, 9)]) == pytest.approx(5, abs=0.4)
 
 
 def test_a_line_that_seems_to_heal_still_grows():
