@@ -52,7 +52,8 @@ def read_file(path: Path, largest: int) -> bytes:
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
     if too_large or len(data) > largest:
-        raise InputError(f"{path} is larger than the limit of {largest / 1e6:.0f} MB.")
+        megabyte = 10**6 if largest % 2**20 else 2**20  # the limit on tables is in those of the upload box
+        raise InputError(f"{path} is larger than the limit of {largest // megabyte} MB.")
     return data
 
 

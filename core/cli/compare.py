@@ -10,7 +10,16 @@ import typer
 
 from ..errors import InputError, unknown
 from .common import DatabaseOption, JsonOption, existing_database, read_file, tell, warn, write_out
-from .listings import Decimal, Encoding, MappingFile, Wall, open_listing
+from .listings import (
+    Decimal,
+    Encoding,
+    MappingFile,
+    Wall,
+    ask_about_remarks,
+    open_listing,
+    refuse_unanswered,
+    with_answers,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -150,6 +159,7 @@ def _survey(
         if part not in proposal.runs:
             raise
     name = ", ".join(filter(None, (path.name, part)))
+    refuse_unanswered(proposal)
     listing = read_listing(workbook, proposal.mapping, wall_mm=given.get("wall"), keep_extra=False)
     year = proposal.year if year is None else year
     if year is None and part in proposal.runs and re.fullmatch(r"\d{1,4}(\.\d+)?", part):
@@ -158,9 +168,10 @@ def _survey(
     if year is None:
         raise InputError(f"'{name}' does not tell its year. Give --year once for each run.", "year")
     doubts = [note.removeprefix("Warning: ") for note in listing.notes if note.startswith("Warning")]
-    warn(f"{name}: {text}" for text in (*proposal.questions, *doubts))
+    warn(f"{name}: {text}" for text in (*with_answers(proposal.questions), *doubts))
+    ask_about_remarks(listing)
     tell(f"{name}: {listing.rows_read:,} rows read, {len(listing.set_aside):,} set aside.")
-    rows = listing.features[[*NEEDED_COLUMNS, "recoated"]].fillna(
+    rows = listing.features[[*NEEDED_COLUMNS, "recoated", "field_depth_pct"]].fillna(
         {f"{key}_mm": value for key, value in given.items()}
     )
     if not float(year).is_integer():

@@ -1,6 +1,9 @@
 """`piperisk screen`, and the options of every command that reads a listing."""
 
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,17 +14,21 @@ from .common import read_file, tell, warn, write_file, write_out
 
 if TYPE_CHECKING:
     from ..files import Workbook
+    from ..inspection.reading.listing import Listing
     from ..inspection.reading.proposal import Proposal
 
 Sheet = Annotated[str | None, typer.Option(help="The sheet, if the workbook has several listings.")]
 RunName = Annotated[str | None, typer.Option("--run", help="The run, if one table holds several.")]
 MappingFile = Annotated[
-    Path | None, typer.Option("--mapping", help="A mapping file, in place of the proposal.")
+    Path | None,
+    typer.Option("--mapping", help="A mapping file: whole, or only the lines that answer questions."),
 ]
 Encoding = Annotated[str | None, typer.Option(help="The text's encoding, if it is not UTF or cp1252.")]
 Decimal = Annotated[str | None, typer.Option(help="The decimal mark, . or , if the file leaves it open.")]
 Wall = Annotated[str | None, typer.Option(help='Nominal wall, such as "0.344 in", for rows that give none.')]
-_ROWS_AT_ONCE = 200_000
+_ROWS_AT_ONCE, _MOST_REMARKS = 200_000, 30
+_FLAGS = {name: f"Use --{name}." for name in ("sheet", "run", "wall", "decimal", "encoding", "year")}
+_FLAGS["header_row"] = "At the top of a --mapping file, write: header_row = its number"
 
 
 def open_listing(
@@ -32,26 +39,67 @@ def open_listing(
     encoding: str | None,
     decimal: str | None,
 ) -> tuple["Workbook", "Proposal"]:
+    """With a mapping that lacks a needed column, or none, the rest is proposed."""
     from ..files import open_workbook
     from ..files.decoding import to_utf8
     from ..files.limits import MAX_FILE_BYTES
-    from ..inspection.reading.mapping import Mapping
+    from ..inspection.reading.mapping import Mapping, missing_columns
     from ..inspection.reading.proposal import propose, review
 
     workbook = open_workbook(read_file(path, MAX_FILE_BYTES), path.name, encoding=encoding)
     if workbook.is_text and sheet and not run:
         sheet, run = None, sheet  # a text file has runs where a workbook has sheets
-    chosen = {name: value for name, value in (("run", run), ("decimal", decimal)) if value}
+    given = Mapping()
     if mapping_file:
-        saved = Mapping.from_toml(to_utf8(read_file(mapping_file, 10**6), mapping_file.name)[0].decode())
-        return workbook, review(workbook, replace(saved, sheet=sheet or saved.sheet, **chosen))  # type: ignore[arg-type]
-    proposal = propose(workbook, sheet)
-    if chosen:
-        reviewed = review(workbook, replace(proposal.mapping, **chosen))  # type: ignore[arg-type]
-        proposal = replace(reviewed, notes=list(dict.fromkeys(proposal.notes + reviewed.notes)))
-    return workbook, proposal
+        given = Mapping.from_toml(to_utf8(read_file(mapping_file, 2**20), mapping_file.name)[0].decode())
+    given = replace(
+        given, sheet=sheet or given.sheet, run=run or given.run, decimal=decimal or given.decimal,
+        encoding=encoding or given.encoding,
+    )  # fmt: skip
+    return workbook, propose(workbook, given=given) if missing_columns(given.columns) else review(
+        workbook, given
+    )
 
 
+def with_answers(questions: Sequence[str]) -> list[str]:
+    """Each question, and under it the flag or the line of a mapping that settles it."""
+    return [f"{text}\n  {answer}" if (answer := getattr(text, "answer", "")) else text for text in questions]
+
+
+def refuse_unanswered(proposal: "Proposal", also: str = "") -> None:
+    if any(getattr(question, "needed", False) for question in proposal.questions):
+        names = ", ".join(repr(header[:60]) for header in proposal.headers[:60])
+        headers = f"The headers in row {proposal.mapping.header_row} are: {names}."
+        lacks_columns = any("[columns]" in text for text in with_answers(proposal.questions))
+        raise InputError(
+            "\n".join([*with_answers(proposal.questions), *[f"{headers}{also}"] * lacks_columns])
+        )
+
+
+def ask_about_remarks(listing: "Listing") -> None:
+    from ..inspection.reading.remarks import remark_questions
+
+    warn(with_answers(remark_questions(dict(islice(listing.remarks.items(), _MOST_REMARKS)))))
+    if len(listing.remarks) > _MOST_REMARKS:
+        warn(
+            [
+                f"{len(listing.remarks) - _MOST_REMARKS:,} more remarks may mean a repair. Answer these to see them."
+            ]
+        )
+
+
+@contextmanager
+def naming_flags() -> Iterator[None]:
+    """A refusal for want of something that a flag gives says which flag."""
+    try:
+        yield
+    except InputError as problem:
+        if problem.field in _FLAGS and "--" not in str(problem):
+            raise InputError(f"{problem} {_FLAGS[problem.field]}", problem.field) from None
+        raise
+
+
+@naming_flags()
 def screen(
     listing: Annotated[Path, typer.Argument(help="The vendor's listing: xlsx, xls, ods, CSV or TSV.")],
     diameter: Annotated[str, typer.Option(help='Outside diameter, such as "24 in". A bare number is in mm.')],
@@ -102,6 +150,7 @@ def screen(
     from ..inspection.assessment.survival import survival_warning
     from ..inspection.interaction import NO_INTERACTION, rule_name
     from ..inspection.reading.listing import read_listing
+    from ..inspection.reading.vendor_figures import compared_with_vendor
     from ..reporting.feature_tables import as_csv_table, summary
     from ..risk.network import segment_input
     from ..strength.pipe import GRADES, grade_name
@@ -122,6 +171,7 @@ def screen(
     workbook, proposal = open_listing(listing, sheet, run, mapping_file, encoding, decimal)
     if save_mapping:
         write_file(save_mapping, proposal.mapping.to_toml().encode())
+    refuse_unanswered(proposal)
     read = read_listing(workbook, proposal.mapping, wall_mm=thickness, keep_extra=False)
     listed = metal_loss(read.features)
     placed = on_pipe(listed[listed["counted"]], outside, thickness, smys, pressure)
@@ -129,9 +179,10 @@ def screen(
     features = assess_features(placed, settings, years, believed)
     at_once = (features["pf_unconditioned"] * ~features["repaired"]).to_numpy()
 
-    warn([*proposal.questions, *disagreements(listed, outside, pressure)])
+    warn([*with_answers(proposal.questions), *disagreements(listed, outside, pressure)])
+    ask_about_remarks(read)
     warn([*believed.notes, *survival_warning(features, at_once, settings, believed)])
-    tell(*proposal.notes, *read.notes)
+    tell(*proposal.notes, *read.notes, *compared_with_vendor(read.vendor_figures, placed))
     for row, column, reason in read.set_aside.head(20).itertuples(index=False):
         tell(
             f"Set aside: row {row}{f', column {column!r}' if isinstance(column, str) and column else ''}: {reason}"

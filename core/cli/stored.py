@@ -4,17 +4,33 @@ import datetime
 import time
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ..errors import InputError, unknown
 from .common import DatabaseOption, JsonOption, existing_database, read_file, tell, user_name, warn, write_out
-from .listings import Decimal, Encoding, MappingFile, RunName, Sheet, Wall, open_listing
+from .listings import (
+    Decimal,
+    Encoding,
+    MappingFile,
+    RunName,
+    Sheet,
+    Wall,
+    ask_about_remarks,
+    naming_flags,
+    open_listing,
+    refuse_unanswered,
+    with_answers,
+)
+
+if TYPE_CHECKING:
+    from ..risk.network import Run
 
 _NEW = "For a pipeline that is not stored yet."
 
 
+@naming_flags()
 def import_file(
     file: Annotated[
         Path, typer.Argument(help="An inspection listing, or with --segments a table of segments.")
@@ -63,11 +79,14 @@ def import_file(
         str | None,
         typer.Option(help=f"yes or no: whether oil could reach drinking water or the like. {_NEW}"),
     ] = None,
+    replace: Annotated[
+        bool,
+        typer.Option("--replace", help="It corrects the stored run of its year, and takes over its repairs."),
+    ] = False,
 ) -> None:
     """Store an inspection listing, or a table of segments. It is stored whole or not at all."""
-    from ..inspection.reading.mapping import missing_columns
     from ..inspection.reading.run_dates import run_details
-    from ..store import Database, network
+    from ..store import Database, inspections, network
     from ..workflow import imports
 
     pipe = {"diameter": diameter, "grade": grade, "maop": maop, "fluid": fluid, "consequence": consequence}
@@ -75,7 +94,7 @@ def import_file(
     of_new_line = _flags(pipe | {"wall": wall, "built": built})
     if segments:
         of_listing = {"pipeline": pipeline, "year": year, "run": run, "mapping": mapping_file, "clean": clean}
-        if unused := _flags(of_listing | {"date": date}) + of_new_line:
+        if unused := _flags(of_listing | {"date": date, "replace": replace}) + of_new_line:
             raise InputError(
                 f"With --segments, everything comes from the table. Leave out {', '.join(unused)}."
             )
@@ -84,8 +103,7 @@ def import_file(
     if not (pipeline := " ".join((pipeline or "").split())):
         raise InputError("Say which pipeline the listing is of with --pipeline, or pass --segments.")
     workbook, proposal = open_listing(file, sheet, run, mapping_file, encoding, decimal)
-    if missing := missing_columns(proposal.mapping.columns):
-        raise InputError(f"{' '.join(missing)} Use --mapping, or --segments for a table of segments.")
+    refuse_unanswered(proposal, " For a table of segments, use --segments.")
     database = Database(db, user_name())
     with database.read() as tx:
         names = [line.name for line in network.pipelines(tx)]
@@ -95,10 +113,7 @@ def import_file(
         raise InputError(
             f"{unknown('pipeline', pipeline, names[:20])} To add it, give --diameter, --grade and --maop."
         )
-    try:
-        runs = imports.each_run(proposal, year or [day.year for day in date or ()])
-    except InputError as problem:
-        raise InputError(f"{problem} Use --year.") from None
+    runs = imports.each_run(proposal, year or [day.year for day in date or ()])
     mappings, years = zip(*runs, strict=True)
     if date and len(date) != len(runs):
         raise InputError(f"Give --date once for each of the {len(runs)} runs, in their order.")
@@ -114,18 +129,42 @@ def import_file(
     with database.write() as tx:
         if is_new:
             network.add_pipeline(tx, pipeline, chain)
+        before = inspections.runs(tx, network.own_pipeline(tx, pipeline).id)
         for listing, (mapping, when), (day, tool) in zip(listings, runs, details, strict=True):
-            name = imports.run_name(workbook, mapping)
-            imports.store_listing(tx, pipeline, listing, mapping, name, when, False, clean, day, tool)
+            name, alike = imports.run_name(workbook, mapping), imports.same_year_runs(before, listing, when)
+            old = _replaced(alike, when, day) if replace else None
+            stored = imports.store_listing(
+                tx, pipeline, listing, mapping, name, when, False, clean, day, tool, old
+            )
+            notes += stored.notes[len(listing.notes) :]
+            if alike and not replace:
+                notes.append(
+                    f"Warning: '{alike[0].name}' is of {when} too. Both are kept, and its repairs hold for both. "
+                    "A corrected listing takes a run's place with --replace."
+                )
     if of_new_line and not is_new:
         warn([f"'{pipeline}' is already stored and stays as it is, whatever {', '.join(of_new_line)} says."])
     if later := [each.name for each in chain if each.year_built > min(years)]:
         warn([f"The {min(years)} run is from before {later[0]} was built. Check both years."])
-    warn(proposal.questions)
+    warn(with_answers(proposal.questions))
     tell(*notes, *proposal.notes)
     for listing, when, (day, tool) in zip(listings, years, details, strict=True):
+        ask_about_remarks(listing)
         tell(*listing.notes, *[f"The run is dated {day}{f', by {tool}' * bool(tool)}."] * bool(day))
         print(f"Imported the {when} run into {pipeline}: {listing.summary}.")
+
+
+def _replaced(alike: list["Run"], year: int, day: datetime.date | None) -> "Run":
+    found = [run for run in alike if run.inspected_on == day] if len(alike) > 1 else alike
+    if not alike:
+        raise InputError(
+            f"There is no stored run of {year} over this stretch to replace. Leave out --replace."
+        )
+    if len(found) != 1:
+        raise InputError(
+            f"{len(alike)} stored runs are of {year}. Choose the one to replace on the Inspections page."
+        )
+    return found[0]
 
 
 def _flags(options: Mapping[str, object]) -> list[str]:

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 _SPELLINGS = {
-    "mm": "mm millimeter millimeters millimetre millimetres",
-    "cm": "cm centimeter centimeters centimetre centimetres",
-    "m": "m meter meters metre metres mtr mtrs metros",
-    "km": "km kilometer kilometers kilometre kilometres",
+    "mm": "mm millimeter millimeters millimetre millimetres мм 毫米",
+    "cm": "cm centimeter centimeters centimetre centimetres см 厘米",
+    "m": "m meter meters metre metres mtr mtrs metros metri м 米",
+    "km": "km kilometer kilometers kilometre kilometres км 公里 千米",
     "in": "in ins inch inches zoll pulg pulgadas pouces \" '' ” ′′",
     "ft": "ft feet foot ' ’ ′",
     "mi": "mi mile miles",
@@ -18,15 +18,15 @@ _SPELLINGS = {
     "fraction": "fraction frac ratio d/t d/wt 0-1 0..1",
     "psi": "psi psig lb/in2 lbf/in2",
     "ksi": "ksi",
-    "bar": "bar barg",
-    "kPa": "kpa kpag",
-    "MPa": "mpa mpag n/mm2",
+    "bar": "bar barg бар",
+    "kPa": "kpa kpag кпа",
+    "MPa": "mpa mpag n/mm2 мпа 兆帕",
     "N/mm": "n/mm kj/m2",
     "lbf/in": "lbf/in lb/in",
-    "kgf/cm^2": "kg/cm2 kgf/cm2",
-    "deg": "deg degs degree degrees grad grados graus graden degrés ° 0-360",
+    "kgf/cm^2": "kg/cm2 kgf/cm2 кгс/см2",
+    "deg": "deg degs degree degrees grad grados graus graden gradi degrés град градусы 度 ° 0-360",
     "hours": "h uhr hr hrs hour hours hh:mm h:mm h:min hr:min hrs:min hrs:mins hh:mm:ss h:m hhmm o'clock oclock "
-    "o’clock clock decimalhours decimalhour",
+    "o’clock clock decimalhours decimalhour ore ч час часы ч:мин час:мин чч:мм 时:分",
     "hh.mm": "hh.mm h.mm",
     "mil/year": "mpy",
 }
@@ -59,6 +59,8 @@ def unit_name(text: str) -> str | None:
     text = re.sub(r"^(in\s+(?=\S)|±\s*|\+/-\s*)|(?<=\w)\s*\(g$|\^", "", text).strip()
     if re.fullmatch(rf"{_PERCENT}\s*{_OF_WALL}|{_OF_WALL}\s*%", text):
         return "%"
+    if re.fullmatch(rf"{_PERCENT}\s*{_OF_WALL}\s*(?:/|or)\s*{_PERCENT}?\s*{_OF_DIAMETER}", text):
+        return "%"  # of the wall for metal loss, and of the diameter for dents
     if re.fullmatch(rf"{_PERCENT}\s*{_OF_DIAMETER}", text):
         return "%OD"
     if re.fullmatch(rf"(fraction|frac\.?|x|×)\s*{_OF_WALL}", text):
@@ -79,6 +81,7 @@ def split_words(text: str) -> list[str]:
     text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text).lower()
     text = re.sub(r"(?<![^\W_])([a-z])[./]([a-z])(?![^\W_])", r"\1\2", text)  # u/s, o.d.
     text = re.sub(r"(?<![a-z])o[\W_]{0,2}clock", "oclock", text)
+    text = re.sub("[\u3400-\u9fff]+", r" \g<0> ", text)  # Chinese runs on into Latin letters
     return re.findall(r"[^\W\d_]+|\d+|[%#+±°]", text.replace("+/-", "±"))
 
 

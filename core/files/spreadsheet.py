@@ -44,6 +44,10 @@ class Spreadsheet:
             top = self._sheet(name).to_python(skip_empty_area=False, nrows=rows)
         return Grid([_cells(column) for column in zip(*top, strict=True)])
 
+    def height(self, name: str) -> int:
+        with self._reading():
+            return int((self._sheet(name).end or (-1,))[0]) + 1
+
     def grid(self, name: str) -> Grid:
         with self._reading():
             sheet = self._sheet(name)

@@ -45,7 +45,7 @@ class Table:
     def cells(self, header: str) -> Cells:
         return self.whole(header).take(self.rows - 1)
 
-    def select(self, keep: Mask | slice) -> "Table":
+    def select(self, keep: Mask | Indices | slice) -> "Table":
         return replace(self, rows=self.rows[keep])
 
     def numbers(self, header: str, decimal: str | None = None) -> Numbers:

@@ -25,7 +25,7 @@ _NOT_TABLE_TEXTS = (
     (rb"\s*<\?xml", "an XML document"),
     (rb'\s*(\[\s*)?\{\s*"', "a JSON document"),
 )
-_HEAD_ROWS = 300
+_HEAD_ROWS, _BEGINNING = 300, 30_000
 
 
 class Workbook:
@@ -38,6 +38,7 @@ class Workbook:
         self._data = data
         self._grids: dict[str, Grid] = {}
         self._spreadsheet: Spreadsheet | None = None
+        self._recoded: Workbook | None = None
         limits.check_file_size(filename, len(data))
         _refuse(data, filename, _NOT_TABLES)
         if data.startswith((ZIP_MARK, OLE_MARK)):
@@ -97,10 +98,24 @@ class Workbook:
             return self._grids[name]
         return self._spreadsheet.head(name, _HEAD_ROWS)
 
+    def height(self, sheet: str) -> int:
+        name = self.sheet_name(sheet)
+        return (
+            self._spreadsheet.height(name)
+            if name not in self._grids and self._spreadsheet
+            else self._grids[name].height
+        )
+
     def with_encoding(self, encoding: str | None) -> "Workbook":
         if not self.is_text or encoding in (None, self.encoding, self.asked_encoding):
             return self
-        return Workbook(self._data, self.filename, encoding)
+        if not self._recoded or self._recoded.asked_encoding != encoding:
+            self._recoded = Workbook(self._data, self.filename, encoding)
+        return self._recoded
+
+    def beginning(self, encoding: str) -> "Workbook":
+        """The first lines of a text file, to see how they read in another encoding."""
+        return Workbook(self._data[: self._data.find(b"\n", _BEGINNING) + 1 or None], self.filename, encoding)
 
 
 def open_workbook(data: bytes, filename: str, *, encoding: str | None = None) -> Workbook:

@@ -5,8 +5,9 @@ import json
 import numpy as np
 import pandas as pd
 
+from ..arrays import Array
 from ..cases import Case
-from ..inspection.assessment.metal_loss import NOT_GROWING
+from ..inspection.assessment.metal_loss import NOT_GROWING, sized_depth
 from ..inspection.assessment.settings import VENDORS_PRESSURE
 from ..inspection.interaction import interaction_notes
 from ..strength.burst import BURST_MODELS
@@ -72,6 +73,7 @@ def by_each_pressure(features: pd.DataFrame) -> list[str]:
 def as_csv_table(features: pd.DataFrame, with_clusters: bool = False) -> pd.DataFrame:
     """For programs: always SI, and numbers stay numbers. `growth` marks a feature that only pressure can fail."""
     table = features.assign(
+        depth_pct=sized_depth(features),
         vendor_burst_mpa=features.get("vendor_burst_mpa", np.nan),
         growth=pd.Categorical.from_codes(features["growing"].astype(int), [NOT_GROWING, "growing"]),
     )
@@ -89,12 +91,17 @@ def clock_text(degrees: pd.Series) -> pd.Series:
     return minutes.map(names)
 
 
+def _is_dug(features: pd.DataFrame) -> Array:
+    return np.asarray(sized_depth(features) != features["depth_pct"].to_numpy())
+
+
 def status(features: pd.DataFrame) -> pd.Series:
     remarks = {
         "repaired": features["repaired"],
         "cluster": features["members"] > 1,
         "ERF > 1": (features["erf"] > 1) & ~features["repaired"],
         NOT_GROWING: ~features["growing"],
+        "measured in the ditch": _is_dug(features),
         "recoated": features["recoated"] & ~features["repaired"],
         "outside model range": ~features["in_range"],
     }
@@ -119,7 +126,7 @@ def as_display_table(features: pd.DataFrame, years: int, system: UnitSystem) -> 
     }
     return pd.DataFrame({
         distance.title("Distance"): distance.show(features["distance_m"]).round(2),
-        "Depth (% of wall)": features["depth_pct"].round(1),
+        "Depth (% of wall)": sized_depth(features).round(1),
         size.title("Length"): size.show(features["length_mm"]).round(1),
         pressure.title("Burst pressure"): pressure.show(features["burst_mpa"]).round(0 if system == "US" else 2),
         "ERF": features["erf"].round(3),
@@ -128,6 +135,7 @@ def as_display_table(features: pd.DataFrame, years: int, system: UnitSystem) -> 
         "Status": status(features),
         **({"ERF, effective area": features["vendor_erf"].round(3)} if features["vendor_erf"].notna().any() else {}),
         f"Pf of a rupture within {years} years": features["pf_rupture"],
+        **({"The tool read (% of wall)": features["depth_pct"].round(1)} if _is_dug(features).any() else {}),
         "Kind": features["kind"],
         "Dimension class": features["dimension_class"],
         **(clusters if (features["members"] > 1).any() else {}),
@@ -160,10 +168,10 @@ def verdict(features: pd.DataFrame, system: UnitSystem) -> tuple[bool | None, st
     if worst.empty:
         return None, "This run lists no unrepaired metal loss."
     first, over = worst.iloc[0], int((features["erf"] > 1)[~features["repaired"]].sum())
-    deep = int((features["depth_pct"] > 80)[~features["repaired"]].sum())
+    deep = int((sized_depth(features) > 80)[~features["repaired"]].sum())
     cluster = f"a cluster of {first['members']:,} features, " if first["members"] > 1 else ""
     described = (
-        f"The worst is {cluster}{first['depth_pct']:.0f}% deep "
+        f"The worst is {cluster}{sized_depth(worst)[0]:.0f}% deep "
         f"at {DISTANCE.unit(system).text(first['distance_m'], 6)}: "
         f"ERF {first['erf']:.2f}, safe up to {safe_pressure(first['safe_mpa'], system)}."
     )

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..inspection.comparison import welds
+from ..inspection.comparison import reissue, welds
 from ..inspection.comparison.steps import align
 from ..inspection.covers import SLEEVE
 from ..inspection.reading.mapping import METAL_LOSS
@@ -12,6 +12,12 @@ from .database import Transaction
 
 _SLACK_M = 0.15
 """Two tools place a feature about this far apart, once their welds are aligned."""
+_ROUNDING_M = 1e-6
+NOWHERE = -1e9
+"""Beyond the welds that pair, a repair has no place on the later run, and covers nothing there."""
+_SAME_YEAR = "SELECT count(DISTINCT year) = 1 FROM runs WHERE id IN (?, ?)"
+AS_RECORDED = "recorded"
+"""The kind of a repair's cover on another listing of the same year: it holds every feature that starts in it."""
 _LATER = """SELECT DISTINCT r.run_id, later.id, later.year FROM repairs r JOIN runs own ON own.id = r.run_id
     JOIN runs later ON later.pipeline_id = own.pipeline_id AND later.sizes_metal_loss
         AND (later.year, coalesce(later.inspected_on, make_date(later.year, 7, 2)), later.id)
@@ -34,31 +40,50 @@ def not_carried(tx: Transaction, pipeline_id: int, run_id: int) -> bool:
     return any(later_id == run_id for _, later_id, _ in tx.rows(_LATER, pipeline_id))
 
 
-def _carry(tx: Transaction, run_id: int, later_id: int) -> bool:
-    runs = [
-        tx.frame(
-            """SELECT distance_m, joint, joint_length_m, offset_m, kind, side, length_mm, width_mm, clock_deg,
-                diameter_mm
-            FROM features WHERE run_id = ? AND counted AND list_contains(?, kind) ORDER BY distance_m""",
-            key,
-            ["weld", *METAL_LOSS],
-        )
-        for key in (run_id, later_id)
-    ]
-    try:
-        earlier, later = (rows[rows["kind"] != "weld"] for rows in runs)
-        aligned, found = align([welds.tally(rows, "") for rows in runs], earlier, later, ("", ""))
-    except InputError:
-        return False  # the features stay in the risk, and the forecast says why
+def _rows(tx: Transaction, run_id: int, *kinds: str) -> pd.DataFrame:
+    return tx.frame(
+        """SELECT "row", distance_m, joint, joint_length_m, offset_m, kind, side, depth_pct, length_mm, width_mm,
+            clock_deg, diameter_mm
+        FROM features WHERE run_id = ? AND counted AND list_contains(?, kind) ORDER BY distance_m""",
+        run_id,
+        list(kinds),
+    )
+
+
+def paired_features(tx: Transaction, run_id: int, other_id: int) -> pd.DataFrame | None:
+    """If the two are issues of one run's listing: see `reissue.same_features`."""
+    if not tx.value(_SAME_YEAR, run_id, other_id):
+        return None
+    return reissue.same_features(_rows(tx, run_id, *METAL_LOSS), _rows(tx, other_id, *METAL_LOSS))
+
+
+def placed_repairs(tx: Transaction, run_id: int, later_id: int) -> pd.DataFrame | None:
+    """One run's repairs on the odometer of another. None if the two do not align."""
     repairs = tx.frame("SELECT id, start_m, end_m FROM repairs WHERE run_id = ?", run_id)
-    ends = np.sort(aligned.to_later(repairs[["start_m", "end_m"]].to_numpy()) + found.shift_m, axis=1)
-    # Beyond the welds that pair, a repair has no place on the later run, and covers nothing there.
-    ends = np.where((ends[:, :1] >= aligned.overlap()[0]) & (ends[:, 1:] <= aligned.overlap()[1]), ends, -1e9)
+    ends = repairs[["start_m", "end_m"]].to_numpy()
+    if (pairs := paired_features(tx, run_id, later_id)) is not None:
+        ends, slack = reissue.moved(pairs, ends), _ROUNDING_M
+    else:
+        runs = [_rows(tx, key, "weld", *METAL_LOSS) for key in (run_id, later_id)]
+        try:
+            earlier, later = (rows[rows["kind"] != "weld"] for rows in runs)
+            aligned, found = align([welds.tally(rows, "") for rows in runs], earlier, later, ("", ""))
+        except InputError:
+            return None
+        ends, slack = np.sort(aligned.to_later(ends) + found.shift_m, axis=1), _SLACK_M
+        inside = (ends[:, :1] >= aligned.overlap()[0]) & (ends[:, 1:] <= aligned.overlap()[1])
+        ends = np.where(inside, ends, NOWHERE)
+    return repairs.assign(start_m=ends[:, 0] - slack, end_m=ends[:, 1] + slack)
+
+
+def _carry(tx: Transaction, run_id: int, later_id: int) -> bool:
+    if (repairs := placed_repairs(tx, run_id, later_id)) is None:
+        return False  # the features stay in the risk, and the forecast says why
     tx.rows(
         "DELETE FROM covers WHERE run_id = ? AND list_contains(?::BIGINT[], repair_id)",
         later_id,
         repairs["id"].tolist(),
     )
-    covers = {"start_m": ends[:, 0] - _SLACK_M, "end_m": ends[:, 1] + _SLACK_M, "repair_id": repairs["id"]}
-    tx.insert("covers", pd.DataFrame(covers).assign(run_id=later_id, kind=SLEEVE))
+    kind = AS_RECORDED if tx.value(_SAME_YEAR, run_id, later_id) else SLEEVE
+    tx.insert("covers", repairs.rename(columns={"id": "repair_id"}).assign(run_id=later_id, kind=kind))
     return True

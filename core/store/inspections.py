@@ -9,15 +9,17 @@ import pandas as pd
 from ..errors import InputError
 from ..inspection.reading.listing import FEATURE_COLUMNS, Listing
 from ..inspection.reading.mapping import METAL_LOSS, Mapping
+from ..inspection.reading.site import SITE_COLUMNS
 from ..risk.network import Run, checked_name
 from ..risk.placement import Stretch, seen_stretch, segment_positions
 from . import measured_growth, network
-from .carried_repairs import carry_repairs
+from .carried_repairs import AS_RECORDED, carry_repairs
 from .database import Transaction
 
-REPAIRED_BEFORE = """(repaired OR EXISTS (
+REPAIRED_BEFORE = f"""(repaired OR EXISTS (
     SELECT 1 FROM covers c WHERE c.run_id = f.run_id AND c.repair_id IS NOT NULL
-        AND f.distance_m >= c.start_m AND f.distance_m + coalesce(f.length_mm, 0) / 1000 <= c.end_m
+        AND f.distance_m >= c.start_m AND f.distance_m <= c.end_m
+        AND (c.kind = '{AS_RECORDED}' OR f.distance_m + coalesce(f.length_mm, 0) / 1000 <= c.end_m)
 ))"""
 """As the listing says, or under a repair that was recorded against an earlier run."""
 _REPAIRED = f"""{REPAIRED_BEFORE} OR EXISTS (
@@ -60,12 +62,18 @@ def add_run(
     is_clean: bool = False,
     inspected_on: datetime.date | None = None,
     tool: str = "",
+    replaces: int | None = None,
 ) -> Run:
-    """`is_clean` says that a listing with no metal loss comes from a tool that looked for it."""
+    """`is_clean` says that a listing with no metal loss comes from a tool that looked for it.
+
+    The run that it `replaces` may be the same listing, read anew. See `corrections.take_over`.
+    """
     line, features = network.pipeline(tx, pipeline_id), listing.features
     for earlier, owner in tx.rows(
-        "SELECT r.name, p.name FROM runs r JOIN pipelines p ON p.id = r.pipeline_id WHERE fingerprint = ?",
+        """SELECT r.name, p.name FROM runs r JOIN pipelines p ON p.id = r.pipeline_id
+        WHERE fingerprint = ? AND r.id IS DISTINCT FROM ?""",
         listing.fingerprint,
+        replaces,
     ):
         raise InputError(f"This listing is already imported, as '{earlier}' of {owner}. Nothing was changed.")
     distances, sides = features["distance_m"].to_numpy(), features["side"][features["kind"].isin(METAL_LOSS)]
@@ -79,7 +87,9 @@ def add_run(
     tx.insert(
         "runs", [{name: value for name, value in asdict(added).items() if name != "first_year"} | source]
     )
-    tx.insert("features", features.assign(run_id=added.id))
+    tx.insert("features", features.drop(columns="field_depth_pct", errors="ignore").assign(run_id=added.id))
+    dug = features.reindex(columns=["row", "field_depth_pct"]).dropna()
+    tx.insert("field_depths", dug.rename(columns={"field_depth_pct": "depth_pct"}).assign(run_id=added.id))
     tx.insert("rows_set_aside", listing.set_aside.assign(run_id=added.id))
     tx.insert("covers", listing.covers.assign(run_id=added.id))
     carry_repairs(tx, pipeline_id)
@@ -157,11 +167,14 @@ def delete_run(tx: Transaction, run_id: int) -> None:
 def features(
     tx: Transaction, run_id: int, kinds: tuple[str, ...] = METAL_LOSS, extra: bool = False
 ) -> pd.DataFrame:
-    """In order of distance. `repaired` includes the repairs recorded since the run."""
+    """In order of distance. `repaired` includes the repairs recorded since the run.
+
+    `extra` adds the vendor's other columns, and what a crew needs to find the spot.
+    """
     columns = [
         f"{_REPAIRED} AS repaired" if name == "repaired" else f'"{name}"'
         for name in FEATURE_COLUMNS
-        if extra or name != "extra"
+        if name != "field_depth_pct" and (extra or name not in ("extra", *SITE_COLUMNS))
     ]
     found = tx.frame(
         f"""SELECT {", ".join(columns)}, {_IN_THE_DITCH}

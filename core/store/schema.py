@@ -117,4 +117,19 @@ MIGRATIONS: tuple[str, ...] = (
     CREATE TABLE notices AS
         SELECT DISTINCT '0.2.0' AS version, place FROM pipelines, (VALUES ('pages'), ('commands')) places(place);
     """,
+    """
+    ALTER TABLE features ADD COLUMN latitude DOUBLE;
+    ALTER TABLE features ADD COLUMN longitude DOUBLE;
+    ALTER TABLE features ADD COLUMN easting_m DOUBLE;
+    ALTER TABLE features ADD COLUMN northing_m DOUBLE;
+    ALTER TABLE features ADD COLUMN elevation_m DOUBLE;
+    ALTER TABLE features ADD COLUMN marker VARCHAR;
+    ALTER TABLE features ADD COLUMN seam_type VARCHAR;
+    ALTER TABLE features ADD COLUMN seam_clock_deg DOUBLE;
+    ALTER TABLE features ADD COLUMN dent_depth_pct DOUBLE;
+    ALTER TABLE features ADD COLUMN dent_depth_mm DOUBLE;
+    ALTER TABLE features ADD COLUMN field_length_mm DOUBLE;
+    INSERT INTO notices SELECT DISTINCT '0.3.0', place FROM runs, (VALUES ('pages'), ('commands')) places(place)
+        WHERE contains(array_to_string(notes, ' '), 'repaired on a remark alone');
+    """,
 )

@@ -31,6 +31,9 @@ NOTICES = {
     "prices leaks and ruptures apart. Every result is computed again, measured growth is measured again, and dig "
     "lists will change. Your costs and targets stay as you stored them: targets per km are under Repair plan → "
     "Targets.",
+    "0.3.0": "Some stored features count as repaired on a remark alone, which PipeRisk no longer believes unasked. "
+    "Inspections → Import record names their rows. To be asked about each remark, import the listing again and "
+    "replace the run.",
 }
 
 

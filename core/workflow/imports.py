@@ -14,11 +14,12 @@ from ..inspection.reading import mapping as listing_mapping
 from ..inspection.reading.listing import Listing, read_listing
 from ..inspection.reading.proposal import Proposal
 from ..inspection.reading.runs import run_years
+from ..inspection.reading.vendor_figures import compared_with_vendor
 from ..risk.network import LONGEST_NAME, SEGMENT_INPUTS, Run, Segment, default_text, segment_input
 from ..risk.placement import on_segments, seen_stretch
 from ..risk.segment_files import ListedSegment
 from ..risk.threat_curves import this_year
-from ..store import Database, Transaction, inspections, network
+from ..store import Database, Transaction, corrections, inspections, network
 
 EARLIEST_INSPECTION = 1960
 
@@ -42,7 +43,8 @@ def read_for(chain: Sequence[Segment], workbook: Workbook, mapping: listing_mapp
             f"Check the distance in row {', '.join(map(str, strays))}: it lies far from all the others. "
             f"The run is taken to cover {start:,.0f} m to {end:,.0f} m."
         )
-    return replace(listing, notes=[*(f"Warning: {note}" for note in notes), *listing.notes])
+    checks = compared_with_vendor(listing.vendor_figures, placed)
+    return replace(listing, notes=[*(f"Warning: {note}" for note in notes), *listing.notes, *checks])
 
 
 def each_run(proposal: Proposal, years: Sequence[int]) -> list[tuple[listing_mapping.Mapping, int]]:
@@ -99,6 +101,16 @@ def run_name(workbook: Workbook, mapping: listing_mapping.Mapping) -> str:
     return ", ".join(part for part in parts if part)[-LONGEST_NAME:]
 
 
+def same_year_runs(stored: Sequence[Run], listing: Listing, year: int) -> list[Run]:
+    """Those that the listing may be a correction of. A caliper run does not correct a metal-loss run."""
+    start, end = seen_stretch(listing.features["distance_m"].to_numpy())
+    has_loss = not metal_loss(listing.features).empty
+    return [
+        run for run in stored
+        if run.year == year and run.sizes_metal_loss == has_loss and run.start_m <= end and start <= run.end_m
+    ]  # fmt: skip
+
+
 def store_listing(
     tx: Transaction,
     pipeline: int | str,
@@ -110,11 +122,30 @@ def store_listing(
     is_clean: bool = False,
     inspected_on: datetime.date | None = None,
     tool: str = "",
+    replaces: Run | None = None,
 ) -> Run:
-    """With `stretch_ends`, the first and last segments grow to cover the listing."""
+    """With `stretch_ends`, the first and last segments grow to cover the listing.
+
+    It takes over what was recorded against the run that it `replaces`, which is deleted.
+    """
     _check_year(year)
     line = network.own_pipeline(tx, pipeline)
-    run = inspections.add_run(tx, line.id, name, year, listing, mapping, is_clean, inspected_on, tool)
+    if replaces:
+        inspected_on, tool = inspected_on or replaces.inspected_on, tool or replaces.tool
+    run = inspections.add_run(
+        tx,
+        line.id,
+        name,
+        year,
+        listing,
+        mapping,
+        is_clean,
+        inspected_on,
+        tool,
+        replaces.id if replaces else None,
+    )
+    if replaces:
+        run = corrections.take_over(tx, replaces, run)
     if stretch_ends:
         first = network.segments(tx, line.id)[0]
         if run.start_m < first.start_m:

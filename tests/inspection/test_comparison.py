@@ -93,7 +93,9 @@ def growth_seen_past_the_threshold(seed):
 
 def test_the_reporting_threshold_does_not_hide_growth():
     # One line's estimate scatters by 0.4, so it is the mean of several that shows a bias.
-    assert np.mean([growth_seen_past_the_threshold(seed) for seed in range(1, 9)]) == pytest.approx(5, abs=0.4)
+    assert np.mean([growth_seen_past_the_threshold(seed) for seed in range(1, 9)]) == pytest.approx(
+        5, abs=0.4
+    )
 
 
 def test_a_line_that_seems_to_heal_still_grows():

@@ -152,45 +152,6 @@ def test_a_feature_partly_under_a_sleeve_or_between_distant_ends_is_not_repaired
     assert "no matching start or end" in listing.notes[0]
 
 
-def test_repair_remarks():
-    yes = (
-        "REPAIRED|ML (near GW) repaired|under sleeve|Sleeved 2019|"
-        "beneath composite wrap|Clock Spring|repaired in 2012"
-    )
-    no = (
-        "not repaired|Repaired?|unrepaired|to be repaired|Recoat|Repair Marker|near sleeve|possibly repaired|"
-        "coating repaired|not under sleeve|sleeve recommended|"
-        "near repaired dent|Repaired: no|under tape wrap|"
-        "should be sleeved|repair|Recommendation: sleeve|"
-        "Action: composite wrap|isn't repaired|not yet repaired"
-    )
-    remarks = [*yes.split("|"), *no.split("|")]
-    listing = read(f"{HEADER},Comment", *(f"{i},ML,20,30,{remark}" for i, remark in enumerate(remarks)))
-    assert listing.features.query("repaired")["comment"].tolist() == yes.split("|")
-
-
-@pytest.mark.parametrize(
-    ("remark", "repaired"),
-    [
-        ("Sleeve", True), ("Type B sleeve 2019", True), ("Ext. metal loss - sleeve", True),
-        ("ML near GW (composite wrap)", True), ("Clock Spring; external corrosion", True),
-        ("Dig 12: sleeve installed", True), ("Dig 2026 - sleeve", False), ("Mitigation: composite wrap", False),
-        ("Repair method: sleeve", False), ("Sleeve, next outage", False), ("geplant: Clock Spring", False),
-        ("Recomendado (composite)", False), ("ML - option: sleeve", False),
-    ],
-)  # fmt: skip
-def test_a_cover_named_with_no_verb_repairs_only_beside_words_for_the_feature(remark, repaired):
-    listing = read(f"{HEADER},Comment", f'1,ML,20,30,"{remark}"')
-    assert column(listing, "repaired") == [repaired]
-    assert ("in doubt" in " ".join(listing.notes)) != repaired
-
-
-def test_repaired_column():
-    assert column(read(f"{HEADER},Repaired?", "1,ML,20,30,Y", "2,ML,20,30,N"), "repaired") == [True, False]
-    assert column(read(f"{HEADER},Repair", "1,ML,20,30,Y"), "repaired") == [False]
-    assert column(read(f"{HEADER},Repaired", "1,ML,20,30,Dig 2019 - sleeve"), "repaired") == [True]
-
-
 def test_a_cluster_counts_in_place_of_its_members():
     listing = read(
         f"{HEADER},Width (mm),Clock", "10,Cluster,40,200,80,6:00", "10,ML,40,50,30,5:55",
@@ -253,7 +214,7 @@ def test_what_is_unclear_is_asked_and_not_guessed(lines, question):
 
 
 def test_rival_columns_and_unknown_kinds_are_asked():
-    header = "Distance (m),Type,Depth 2015 (%),Depth 2022 (%),Length (mm)"
+    header = "Distance (m),Type,Depth (%),Depth [% WT],Length (mm)"
     rivals, kind = propose(book(header, "1,XQ,20,25,30")).questions
     assert "could both be the depth" in rivals
     assert "Column 'Type', row 2: 'XQ' is not a known kind" in kind
@@ -269,7 +230,7 @@ def test_another_language_goes_through_the_mapping():
     )
     columns = dict(zip(("distance", "kind", "depth", "length"), proposal.headers, strict=True))
     edited = review(workbook, replace(proposal.mapping, columns=columns))
-    assert (edited.kind_counts, len(edited.questions)) == ({"Korozja": 1, "Spoina": 1}, 3)
+    assert (edited.kind_counts, len(edited.questions)) == ({"Korozja": 1, "Spoina": 1}, 2)
     mapping = replace(
         edited.mapping, units={"length": "mm"}, kinds={"Korozja": "corrosion", "Spoina": "weld"}
     )
@@ -330,15 +291,6 @@ def test_only_a_plain_comment_stops_growth_and_it_is_reported():
     )  # fmt: skip
     assert column(listing, "kind") == ["manufacturing"] * 2 + ["corrosion"] * 6
     assert "not to grow (rows 2–3)" in listing.notes[0]
-
-
-def test_a_repair_that_is_yet_to_come_or_lies_elsewhere_is_none():
-    listing = commented(
-        "repaired 2019", "to repair: composite", "will get sleeved", "Adjacent anomaly repaired 2015",
-        "Sleeve, 2.5 m upstream",
-    )  # fmt: skip
-    assert column(listing, "repaired") == [True, False, False, False, False]
-    assert "on a remark alone (row 2)" in " ".join(listing.notes)
 
 
 @pytest.mark.parametrize(("kind", "comment", "repaired"), [

@@ -31,9 +31,16 @@ HEADERS = {
     "kind": "Event|Feature Type|Anomaly type|Identification|Type|EventDescription",
     "comment": "Comments|Remarks|Notes",
     "run": "Run|Inspection Year|ILI date|Survey",
-    None: "Depth + Tolerance [%]|Depth with tolerance (%)|Dent Depth [%]|Depth (% OD)|Depth of cover (m)|"
-    "Depth (dent) [mm]|Distance to marker (m)|Dist. to AGM|Distance To Seam Weld [in]|Seam Position [hh:mm]|"
-    "Seam orientation|Effective length (mm)|Average depth (%)|ID Reduction [%]|Repair required|Elevation (m)|"
+    "dent_depth": "Dent Depth [%]|Depth (% OD)|Depth (dent) [mm]|ID Reduction [%]",
+    "field_depth": "Field depth (%)|Depth Measured (%)|NDE max depth [mm]|Depth (field) [in]",
+    "seam_clock": "Seam Position [hh:mm]|Seam orientation|Long. weld position (deg)",
+    "seam_type": "Seam type|Pipe Type",
+    "latitude": "Latitude|GPS Lat|Lat [deg]|Широта|纬度",
+    "longitude": "Longitude (WGS84)|Long|LON|Долгота|Longitudine",
+    "easting": "Easting, m|UTM X [m]|X",
+    "elevation": "Elevation (m)|Height [ft]|Altitude|高程(m)",
+    None: "Depth + Tolerance [%]|Depth with tolerance (%)|Depth of cover (m)|Distance to marker (m)|Dist. to AGM|"
+    "Distance To Seam Weld [in]|Effective length (mm)|Average depth (%)|Repair required|"
     "Width Tolerance [in]|Design pressure (psi)|Anomalies per Joint|Dimension class|Year installed|"
     "Burst pressure (psi)|Feature ID|Previous depth (%)|Distance to receiver (m)",
 }
@@ -57,6 +64,7 @@ def test_headers_are_known_by_their_words(field):
         columns=st.dictionaries(st.sampled_from(list(FIELDS)), st.text()),
         units=st.sampled_from([{name: unit} for name, field in FIELDS.items() for unit in field.units]),
         kinds=st.dictionaries(st.text(), st.sampled_from(KINDS)),
+        remarks=st.dictionaries(st.text(), st.booleans()),
         decimal=st.sampled_from([None, ".", ","]),
     )
 )
@@ -77,6 +85,7 @@ def test_a_mapping_as_a_person_types_it():
         ("[units]\ndepth = 'psi'", "not a unit for depth"),
         ("[kinds]\nK = 'corosion'", "Did you mean 'corrosion'"),
         ("header_row = 0", "whole number"),
+        ("[remarks]\nDug = 'yes'", "true .repaired. or false"),
         ("columns = 3", "table"),
         ("decimal = ';'", "decimal mark"),
         ("encoding = 'x'", "Unknown encoding"),

@@ -114,7 +114,7 @@ def test_a_cut_xls_has_no_percent_cells():
 WELDS = [["Weld No", "Log distance (mm)", "Wall (cm)"], [10, 0, 0.8], [20, 12_000, 0.8], [30, 24_000, 1]]
 BY_OFFSET = [
     ["Weld No", "Distance from weld (m)", "Type", "Depth (%)", "Length (mm)"],
-    [10, 3.5, "ML", 25, 40], [20, -3.25, "MFG", 12, 20], [20, 5, "ML, sleeved", 45, 120], [30, 6.5, "ML", 30, 60],
+    [10, 3.5, "ML", 25, 40], [20, -3.25, "MFG", 12, 20], [20, 5, "ML, repaired", 45, 120], [30, 6.5, "ML", 30, 60],
 ]  # fmt: skip
 BY_DISTANCE = [["Distance (m)", "Type", "Depth (%)", "Length (mm)"], *(row[:4] for row in METAL_LOSS)]
 REPAIRS = [["Distance (m)", "Type"], [16.5, "Sleeve start"], [18, "Sleeve end"]]
@@ -142,13 +142,13 @@ def test_joining_can_be_declined():
     assert len(read_listing(workbook, mapping).features) == 4
 
 
-def test_the_tally_is_chosen_over_its_extracts_but_not_over_a_fuller_list():
+def test_the_tally_is_chosen_over_its_extracts_and_a_fuller_list_over_the_tally():
     assert (
         propose(book({"List of anomalies": BY_OFFSET[:3], "Pipe tally": BY_OFFSET})).mapping.sheet
         == "Pipe tally"
     )
-    with pytest.raises(InputError, match="several listings"):
-        propose(book({"List of anomalies": BY_OFFSET, "Pipe tally": BY_OFFSET[:3]}))
+    fuller = book({"List of anomalies": BY_OFFSET, "Pipe tally": BY_OFFSET[:3]})
+    assert propose(fuller).mapping.sheet == "List of anomalies"
 
 
 RUNS = """Weld,InspectionYear,JointLength_m,RelativeDistance_m,WT_mm,Length_mm,Depth_mm

@@ -64,7 +64,7 @@ def with_pressures(features: pd.DataFrame, settings: Case) -> pd.DataFrame:
     `burst_mpa` is the one that the settings choose for the rules. `model_erf` and `vendor_erf` go by each.
     """
     model, pipe = BURST_MODELS[settings["burst_model"]], nominal_pipe(features)
-    depth, length = _sized_depth(features) / 100 * pipe.wall, features["length_mm"].to_numpy()
+    depth, length = sized_depth(features) / 100 * pipe.wall, features["length_mm"].to_numpy()
     ours, vendors = model.burst(pipe, depth, length), column(features, "vendor_burst_mpa")
     # The vendor's pressure is of the depth that its tool read.
     usable = ~np.isnan(vendors) & np.isnan(column(features, "field_depth_pct"))
@@ -79,7 +79,8 @@ def with_pressures(features: pd.DataFrame, settings: Case) -> pd.DataFrame:
     )  # fmt: skip
 
 
-def _sized_depth(features: pd.DataFrame) -> Array:
+def sized_depth(features: pd.DataFrame) -> Array:
+    """In % of wall: as measured in the ditch, or else as the tool read it."""
     field = column(features, "field_depth_pct")
     return np.where(np.isnan(field), features["depth_pct"].to_numpy(), field)
 

@@ -5,15 +5,16 @@ import re
 import numpy as np
 import pandas as pd
 
-from ...files.grid import Floats, name_rows
+from ...files.grid import Floats, Mask, name_rows
 from ...files.table import REPEATED_HEADER
-from .descriptions import FROM_MILL, Labels, is_kind, kind_codes
+from .descriptions import FROM_MILL, Labels, is_kind, kind_codes, unknown_sides
 from .ledger import WARNING
 from .listed_rows import ListedRows
 from .mapping import METAL_LOSS, PIPE_PROPERTIES
 from .measures import percent_or_fraction
 from .vocabulary import read_header, stated_unit
 
+_MOST_WORDS = 5
 _LINE = r"(?i)(pipe ?)?(line|route)([ _]?(name|id|no\.?|number))?"
 
 
@@ -48,7 +49,10 @@ def check_metal_loss(listed: ListedRows, rows: pd.DataFrame) -> None:
         assessed & (rows["depth_tolerance_pct"].to_numpy() < 1),
         f"{WARNING}depth tolerances are under 1% of the wall. Check the unit of '{listed.header('depth_tolerance')}'",
     )
+    _check_field_depths(listed, rows, assessed)
     for name, measure in listed.measures.items():
+        if name not in listed.mapping.columns or (name == "dent_depth" and listed.header(name) == header):
+            continue
         faulty = (
             measure.faulty & ledger.kept & ~(is_kind(listed.kinds, "dent") & (name == listed.depth_field))
         )
@@ -58,12 +62,31 @@ def check_metal_loss(listed: ListedRows, rows: pd.DataFrame) -> None:
         )
 
 
+def _check_field_depths(listed: ListedRows, rows: pd.DataFrame, assessed: Mask) -> None:
+    if not (header := listed.header("field_depth")):
+        return
+    depths = rows["field_depth_pct"].to_numpy()
+    given, usable = (
+        assessed & ~np.isnan(listed.measures["field_depth"].values),
+        (depths > 0) & (depths <= 100),
+    )
+    usable &= (depths > 1).any()  # or they are fractions under a header that says %
+    rows["field_depth_pct"] = np.where(usable, depths, np.nan)
+    listed.ledger.note_rows(
+        given & usable, f"The depths in '{header}' are taken as measured in the ditch, in place of the tool's"
+    )
+    listed.ledger.note_rows(
+        given & ~usable, f"{WARNING}depths in '{header}' that cannot be right in its unit are not used"
+    )
+
+
 def note_doubts(listed: ListedRows, distance: Floats) -> None:
     _note_restart(listed, distance)
     _note_falling_order(listed, distance)
     _note_unassessed(listed)
     _note_mill_comments(listed)
     _note_unread_columns(listed)
+    _note_unknown_sides(listed)
 
 
 def _note_unassessed(listed: ListedRows) -> None:
@@ -79,6 +102,17 @@ def _note_unassessed(listed: ListedRows) -> None:
         kept & corroded & is_kind(kinds, "dent"),
         f"{WARNING}dents with metal loss are imported as dents, and are not assessed",
     )
+
+
+def _note_unknown_sides(listed: ListedRows) -> None:
+    sides, header = listed.texts("side"), listed.header("side", "")
+    rows = listed.metal_loss & listed.ledger.kept & unknown_sides(sides, header)
+    for code in np.unique(sides.codes[rows])[:_MOST_WORDS]:
+        listed.ledger.note_rows(
+            rows & (sides.codes == code),
+            f"'{sides.texts[int(code)].as_py()[:40]}' in column '{header}' is not a known side. Unless other words "
+            "tell, the side is unknown, which counts as external",
+        )
 
 
 def _note_restart(listed: ListedRows, distance: Floats) -> None:
@@ -97,7 +131,11 @@ def _note_restart(listed: ListedRows, distance: Floats) -> None:
 
 def _note_mill_comments(listed: ListedRows) -> None:
     """A feature that does not grow has a pf of 0, so the user is told where that rests on free text."""
-    said = is_kind(listed.kinds, "manufacturing") & listed.ledger.kept & listed.comments.matching(FROM_MILL)
+    said = (
+        is_kind(listed.kinds, "manufacturing")
+        & listed.ledger.kept
+        & listed.comments.in_english().matching(FROM_MILL)
+    )
     if said.any():
         listed.ledger.note_rows(
             said & is_kind(kind_codes(listed.texts("kind"), listed.mapping.kinds), "corrosion"),
@@ -117,7 +155,11 @@ def _note_unread_columns(listed: ListedRows) -> None:
                     "line's. Give each a file of its own."
                 )
         elif concepts & {"repair", "repaired", "comment"}:
-            telling = "repaired|sleeve" if "comment" in concepts else r"repaired|sleeve|wrap|composite|\d{4}"
+            telling = (
+                "repaired|sleeve"
+                if "comment" in concepts
+                else r"repaired|sleeve|wrap|composite|(^|[^\d.,])(19|20)\d\d\b"
+            )
             listed.ledger.note_rows(
                 listed.metal_loss & Labels.of(table.cells(header).text).matching(telling),
                 f"Column '{header}' may tell of repairs, and is not read",

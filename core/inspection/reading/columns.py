@@ -1,23 +1,30 @@
 """Choosing a column for each field: by its header and, for text, by what it holds."""
 
+import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ...errors import InputError
 from ...files import Workbook
 from ...files.grid import Cells, matches
-from ...files.numbers import looks_numeric, own_decimal_mark, parse_numbers
+from ...files.numbers import looks_numeric
 from ...files.table import Table, read_table
-from .descriptions import YES, Labels
+from .descriptions import NO, YES, Labels
 from .kinds import classify, is_vague
 from .mapping import FIELDS, Mapping
+from .measures import numbers_in
+from .questions import Question, mapping_line
+from .runs import year_in
 from .vocabulary import fields_for, header_score, read_header
+from .vouching import is_offset, odometer, year_is_the_pipes
 
 _SAMPLE_ROWS = 2000
 _MOST_RUNS = 50
 # A wrong choice among these changes the results, so a close call goes to the user.
-_DECISIVE = ("distance", "depth", "length", "wall", "maop", "smys")
+_DECISIVE = ("distance", "depth", "length", "wall", "smys")
+_BLANK_IN_A_CLEAN_RUN = ("depth", "remaining_wall", "length")
 
 
 @dataclass
@@ -25,6 +32,8 @@ class Choice:
     columns: dict[str, str] = field(default_factory=dict)
     questions: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    rivals: dict[str, list[str]] = field(default_factory=dict)
+    """Other columns that could as well be a field."""
 
 
 def mapped_table(workbook: Workbook, mapping: Mapping) -> tuple[Table, Mapping]:
@@ -44,32 +53,41 @@ def mapped_table(workbook: Workbook, mapping: Mapping) -> tuple[Table, Mapping]:
     return table, replace(mapping, columns=columns, header_row=table.header_row)
 
 
+def is_listing(workbook: Workbook, sheet: str) -> bool:
+    """Whether the sheet gives a position and a depth."""
+    try:
+        table = read_table(workbook.head(sheet), sheet, header_score)
+    except InputError:
+        return False
+    named = {name for header in table.headers for name in fields_for(header)}
+    if not named & {"depth", "remaining_wall"}:
+        return False
+    return "distance" in named or {"joint", "offset"} <= named or "distance" in choose_columns(table).columns
+
+
 def choose_columns(table: Table) -> Choice:
     sample = table.select(slice(None, None, max(len(table) // _SAMPLE_ROWS, 1) | 1))
     choice = Choice()
     candidates = [
-        (score - (0 if _has_values(table, sample, header) else 30), name, header)
+        (score - 30 * is_blank, name, header)
         for header in table.headers
         for name, score in fields_for(header).items()
         if name not in ("kind", "comment") and _content_fits(name, header, sample)
+        if not (is_blank := not _has_values(table, sample, header)) or name in _BLANK_IN_A_CLEAN_RUN
     ]
-    candidates.sort(key=lambda candidate: -candidate[0])
+    candidates = sorted(_latest(candidates, choice), key=lambda candidate: -candidate[0])
     scores = {}
     for score, name, header in candidates:
         if header in choice.columns.values():
             continue
         if name not in choice.columns:
             choice.columns[name], scores[name] = header, score
-        elif (
-            name in _DECISIVE
-            and score == scores[name]
-            and _rivals(sample, name, (choice.columns[name], header))
-        ):
-            choice.questions.append(
-                f"Columns '{choice.columns[name]}' and '{header}' could both be the "
-                f"{FIELDS[name].label.lower()}. "
-                "Choose one."
-            )
+        elif name in _DECISIVE and score == scores[name]:
+            _add_rival(choice, sample, name, header)
+    _settle_field_measurements(choice, sample)
+    _settle_places(choice, table, sample)
+    if "run" in choice.columns and year_is_the_pipes(sample, choice.columns):
+        choice.notes.append(f"Column '{choice.columns.pop('run')}' is taken as the pipe's year, not a run's.")
     for name, spare in (
         ("depth", "remaining_wall"),
         ("offset", "downstream_offset"),
@@ -77,12 +95,75 @@ def choose_columns(table: Table) -> Choice:
     ):
         if name in choice.columns:
             choice.columns.pop(spare, None)
-    for name in _DECISIVE:
+    for name in _DECISIVE[1:]:
         if name in choice.columns and read_header(choice.columns[name]).unknown_words:
             choice.notes.append(f"Check that '{choice.columns[name]}' is the {FIELDS[name].label.lower()}.")
     _choose_texts(table, sample, choice)
     choice.columns = {name: choice.columns[name] for name in FIELDS if name in choice.columns}
     return choice
+
+
+def _latest(candidates: list[tuple[float, str, str]], choice: Choice) -> list[tuple[float, str, str]]:
+    """Where runs stand side by side, as in "2016 Depth" and "2021 Depth", the newest. A later year is a forecast."""
+    years = {header: year for _, _, header in candidates if (year := year_in(header))}
+    left_out = set()
+    for name in {name for _, name, header in candidates if header in years}:
+        own = {header: score for score, field, header in candidates if field == name}
+        past = [h for h in own if h in years and years[h] <= datetime.date.today().year and own[h] > 80]
+        newest = max((years[header] for header in past), default=None)
+        others = [header for header in own if years.get(header, newest) != newest]
+        if others and len(others) < len(own):
+            left_out |= set(others)
+            if name == "depth" and newest:
+                choice.notes.append(f"The depths are those of {newest}, the newest of the runs side by side.")
+    return [candidate for candidate in candidates if candidate[2] not in left_out]
+
+
+def _add_rival(choice: Choice, sample: Table, name: str, header: str) -> None:
+    if _rivals(sample, name, (choice.columns[name], header)):
+        choice.rivals.setdefault(name, []).append(header)
+
+
+def _settle_field_measurements(choice: Choice, sample: Table) -> None:
+    """ "Measured" may mean by the tool. It means in the ditch only beside a column that is fuller."""
+    for name in ("depth", "length"):
+        if not (header := choice.columns.get(f"field_{name}")):
+            continue
+        if name not in choice.columns and (name != "depth" or "remaining_wall" not in choice.columns):
+            choice.columns[name] = choice.columns.pop(f"field_{name}")
+        elif name in choice.columns and "field" not in read_header(header).concepts:
+            tools, theirs = (
+                np.nan_to_num(numbers_in(sample, each)) != 0 for each in (choice.columns[name], header)
+            )
+            if (tools & theirs).sum() >= 0.95 * tools.sum():
+                del choice.columns[f"field_{name}"]
+                if read_header(header).unit == read_header(choice.columns[name]).unit:
+                    _add_rival(choice, sample, name, header)
+
+
+def _settle_places(choice: Choice, table: Table, sample: Table) -> None:
+    columns = choice.columns
+    if "distance" in columns and is_offset(table.select(slice(_SAMPLE_ROWS)), columns):
+        columns["offset"] = columns.pop("distance")
+        choice.notes.append(
+            f"Column '{columns['offset']}' starts again in each joint, and is read as the offset."
+        )
+    if found := odometer(sample, columns):
+        if columns.get("offset") == found:
+            del columns["offset"]
+        columns["distance"] = found
+        choice.rivals.pop("distance", None)
+        choice.notes.append(
+            f"Column '{found}' is filled and rises as an odometer does, and is read as the distance."
+        )
+    if {"easting", "northing"} <= columns.keys() and not read_header(columns["easting"]).unit:
+        x, y = (
+            np.nan_to_num(np.abs(numbers_in(sample, columns[name]))).max(initial=0)
+            for name in ("easting", "northing")
+        )
+        if max(x, y) <= 180 and "latitude" not in columns:
+            names = ("latitude", "longitude") if y > 90 else ("longitude", "latitude")
+            columns.update(zip(names, (columns.pop("easting"), columns.pop("northing")), strict=True))
 
 
 def _has_values(table: Table, sample: Table, header: str) -> bool:
@@ -91,12 +172,9 @@ def _has_values(table: Table, sample: Table, header: str) -> bool:
 
 def _rivals(sample: Table, name: str, headers: tuple[str, str]) -> bool:
     """Not so if the two agree, as one measure given in two units does."""
-    columns = []
-    for header in headers:
-        cells = sample.cells(header)
-        values = parse_numbers(cells, own_decimal_mark(cells) or ".").values
-        columns.append(values * FIELDS[name].sizes.get(read_header(header).unit or "", 1.0))
-    first, second = columns
+    first, second = (
+        numbers_in(sample, h) * FIELDS[name].sizes.get(read_header(h).unit or "", 1.0) for h in headers
+    )
     same_unit = read_header(headers[0]).unit == read_header(headers[1]).unit
     return bool(np.isclose(first, second, rtol=0 if same_unit else 0.1, equal_nan=True).mean() < 0.9)
 
@@ -112,8 +190,12 @@ def _content_fits(name: str, header: str, sample: Table) -> bool:
         covers_all = len(texts) >= 0.9 * len(cells) or (count == len(texts) and cells[0] != "")
         return covers_all and count <= _MOST_RUNS and not read_header(header).unknown_words
     if name == "repaired":  # "Repair: yes" may as well mean that one is needed
-        says_so = matches(texts, "repaired").any() and not matches(texts, YES).any()
+        says_so = Labels.of(texts).in_english().matching("repaired").any() and not matches(texts, YES).any()
         return "repaired" in concepts or bool(says_so)
+    if name == "seam_type":
+        return bool(
+            matches(texts, r"^\pL").mean() > 0.5 and not (matches(texts, YES) | matches(texts, NO)).any()
+        )
     if name == "side":
         return bool(matches(texts, r"^\d*[.,]\d|\d\d").mean() < 0.5)
     if name == "joint" or (FIELDS[name].units and name != "smys"):
@@ -158,10 +240,11 @@ def _choose_texts(table: Table, sample: Table, choice: Choice) -> None:
         details = [header for header in kinds[1:] if header not in comments[:1]]
         choice.columns.update(zip(("kind_detail", "kind_more"), details, strict=False))
     elif wordy := [h for h in (*named, *unnamed) if h not in comments and _is_wordy(sample.cells(h))]:
-        choice.questions.append(
+        text = (
             f"No column is recognised as the kind of feature; it may be '{wordy[0]}'. "
             "Without one, every row with a depth is taken as corrosion."
         )
+        choice.questions.append(Question(text, mapping_line("columns", "kind", wordy[0])))
     taken = set(choice.columns.values())
     if remarks := [header for header in comments if header not in taken] or comments:
         choice.columns["comment"] = remarks[0]

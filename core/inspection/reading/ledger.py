@@ -7,7 +7,7 @@ import pyarrow.compute as pc
 from ...files.grid import Indices, Mask, name_rows
 from ...files.table import Table
 
-WARNING = "Warning: "
+WARNING, PASSED = "Warning: ", "Checked: "
 
 
 class Ledger:
@@ -36,13 +36,16 @@ class Ledger:
     def note(self, text: str) -> None:
         self._notes.append(text)
 
+    def passed(self, check: str) -> None:
+        self.note(PASSED + check)
+
     def note_rows(self, rows: Mask, text: str) -> None:
         """Note `text` with the rows that it is about, if there are any."""
         if rows.any():
             self.note(f"{text} ({name_rows(self._table.rows[rows])}).")
 
     def notes(self) -> list[str]:
-        return sorted(self._notes, key=lambda note: not note.startswith(WARNING))
+        return sorted(self._notes, key=lambda note: (not note.startswith(WARNING), note.startswith(PASSED)))
 
     def rows_set_aside(self) -> pd.DataFrame:
         return pd.concat(self._aside).sort_values("row", ignore_index=True)

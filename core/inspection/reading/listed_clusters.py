@@ -5,16 +5,43 @@ The cluster is kept: with the overall length and the greatest depth it is the wo
 
 import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 
-from ...files.grid import Indices, Mask
+from ...files.grid import Indices, Mask, to_numpy
 from .descriptions import Labels
 from .ledger import Ledger
+from .listed_rows import ListedRows
+from .positions import tidy_joints
 
 _CLUSTER = r"cluster|(^|[^a-z])(clus|clstr|cls|cocl|miac|group)($|[^a-z])"
 _MEMBER = r"member|child|\b(in|of|within) (a )?(cluster|group)|clustered|\bbox\b|individual"
 _SLACK_M = 0.015  # odometers are rounded to 0.01 m or 0.01 ft
 _SMALL_PIPE_MM = 150.0  # where the diameter is not listed, this errs towards a wide angle
 _MOST_PAIRS = 10_000_000
+
+
+def cluster_labels(listed: ListedRows, texts: tuple[Labels, Labels]) -> Labels:
+    """Members may name their cluster by its feature number, which the cluster has in some other column."""
+    ids, clusters = tidy_joints(listed.texts("cluster")), listed.metal_loss & _says_cluster(texts)
+    labelled = _is_label(ids)
+    if not clusters.any() or not labelled.any() or labelled[clusters].any():
+        return ids
+    named = ids.take(labelled).used().texts
+    for header in (header for header in listed.table.headers if header not in listed.read_headers):
+        own = tidy_joints(Labels.of(listed.table.cells(header).text))
+        if to_numpy(pc.is_in(named, own.take(clusters).used().texts)).mean() >= 0.9:
+            return ids.replaced(clusters, own)
+    return ids
+
+
+def _says_cluster(texts: tuple[Labels, Labels]) -> Mask:
+    described, comments = texts
+    said = described.matching(_CLUSTER) | (comments.matching(r"^\W*cluster") & ~comments.matching(_MEMBER))
+    return said & ~described.matching(_MEMBER)
+
+
+def _is_label(ids: Labels) -> Mask:
+    return ids.matching(r"[^0]") & ~ids.matching(r"^(n|no|false)$")
 
 
 def find_members(
@@ -27,17 +54,15 @@ def find_members(
 ) -> Mask:
     """The rows that a listed cluster stands for. `rows` has the features' numbers, in the file's order."""
     members = np.zeros(len(rows), bool)
-    described, comments = texts
-    clusters = described.matching(_CLUSTER) | (
-        comments.matching(r"^\W*cluster") & ~comments.matching(_MEMBER)
-    )
-    clusters &= metal_loss & ~described.matching(_MEMBER)
+    clusters = metal_loss & _says_cluster(texts)
     singles = metal_loss & ~clusters
     if not clusters.any() or not singles.any():
         return members
     cluster, member = _by_label(rows, clusters, singles, ids)
     if not len(cluster):
-        cluster, member = _by_place(rows, clusters, singles)
+        # Where some pits carry a label, one that has none is nobody's member.
+        labelled = singles & _is_label(ids)
+        cluster, member = _by_place(rows, clusters, labelled if labelled.any() else singles)
     if not len(cluster):
         ledger.note("The clusters do not list their members, so every row counts.")
         return members
@@ -59,7 +84,7 @@ def find_members(
 
 def _by_label(rows: pd.DataFrame, clusters: Mask, singles: Mask, ids: Labels) -> tuple[Indices, Indices]:
     """Pairs that share a label and lie together: labels may start again in each joint."""
-    labelled = ids.matching(r"[^0]") & ~ids.matching(r"^(y|n|yes|no|true|false)$")
+    labelled = _is_label(ids) & ~ids.matching(r"^(y|yes|true)$")
     distance, length = rows["distance_m"].to_numpy(), rows["length_mm"].to_numpy() / 1000
     sides = [
         pd.DataFrame({"at": distance[places], "label": ids.codes[places], name: places}).sort_values("at")

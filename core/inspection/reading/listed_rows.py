@@ -7,10 +7,11 @@ import numpy as np
 from ...errors import InputError
 from ...files.grid import Indices, Mask
 from ...files.table import OVERFULL, Table
-from .descriptions import UNKNOWN, Labels, describe, is_kind, kind_codes, labels
+from .descriptions import UNKNOWN, Labels, describe, is_kind, labels
+from .joints import row_kinds
 from .ledger import WARNING, Ledger
-from .mapping import DEFECTS, FIELDS, KINDS, METAL_LOSS, Mapping
-from .measures import LONGEST_MM, Measure, read_measure
+from .mapping import DEFECTS, FIELDS, KINDS, METAL_LOSS, OPTIONAL, Mapping
+from .measures import CLOCKS, LONGEST_MM, Measure, measured
 from .positions import tidy_joints
 from .vocabulary import stated_unit
 
@@ -28,6 +29,7 @@ class ListedRows:
                 f"{WARNING}rows of numbers above the header in row {table.header_row} are not read."
             )
         self.trusted = self.ledger.kept.copy()
+        self.read_headers = set(mapping.columns.values())
         self.measures = {name: self._measure(name) for name, field in FIELDS.items() if field.units}
         if "length" not in mapping.columns:
             self.measures["length"] = self._length_from_ends()
@@ -59,16 +61,17 @@ class ListedRows:
             return Measure.absent(len(self.table))
         unit = self.mapping.units.get(field)
         stated = stated_unit(field, header)
-        if unit and stated and unit != stated and field != "clock":
+        if unit and stated and unit != stated and field not in CLOCKS:
             self.ledger.note(
                 f"{WARNING}column '{header}' is read in {unit}, though its header says {stated}."
             )
         try:
-            return read_measure(self.table, self.mapping, field, unit or stated)
+            return measured(self.table, self.mapping, field)
         except InputError as error:
-            if field not in ("width", "clock", "vendor_burst") or error.field != field:
+            if field not in OPTIONAL or error.field != field:
                 raise
             self.ledger.note(f"{WARNING}column '{header}' has no unit and is left out.")
+            self.read_headers -= {header}
             return Measure.absent(len(self.table))
 
     def _length_from_ends(self) -> Measure:
@@ -79,7 +82,7 @@ class ListedRows:
         return replace(Measure.absent(len(lengths)), values=np.where(lengths <= LONGEST_MM, lengths, np.nan))
 
     def _kinds(self) -> tuple[Indices, Mask]:
-        kinds = kind_codes(self.described, self.mapping.kinds)
+        kinds = row_kinds(self.table, self.mapping, self.described, self.has_depth)
         if "kind" not in self.mapping.columns:
             sized = self.has_depth | (self.measures["length"].values > 0)
             assumed = sized & ((kinds == UNKNOWN) | (self.has_depth & ~is_kind(kinds, *DEFECTS)))

@@ -1,35 +1,64 @@
 """Reading a vendor's listing into features, with every row accounted for."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from ...errors import InputError
 from ...files import Workbook
-from ...files.grid import Floats, Indices, name_rows
+from ...files.grid import Floats, Indices, Mask, name_rows
 from ..covers import as_covers, under_recoat
 from .checks import check_metal_loss, note_doubts
 from .columns import mapped_table
 from .descriptions import SIDES, is_kind, side_codes, with_repair_ends
 from .extras import other_columns
 from .fingerprint import fingerprint
+from .joints import check_odometer, joint_starts
 from .ledger import WARNING
-from .listed_clusters import find_members
+from .listed_clusters import cluster_labels, find_members
 from .listed_rows import ListedRows
-from .mapping import KINDS, PIPE_PROPERTIES, Mapping, missing_columns
+from .mapping import KINDS, MARKER, PIPE_PROPERTIES, Mapping, missing_columns
 from .positions import Line, distance_from_joints, has_both_signs, numbered_alike
+from .remarks import open_remarks
 from .runs import choose_run, run_labels
 from .sheets import join_sheets
+from .site import SITE_COLUMNS, site_columns
 from .sleeves import find_recoats, find_sleeves
+from .vendor_figures import vendor_figures
 
 FEATURE_COLUMNS = (
-    "row", "distance_m", "joint", "joint_length_m", "offset_m", "kind", "description", "side", "depth_pct",
-    "length_mm", "width_mm", "clock_deg", "wall_mm", "smys_mpa", "diameter_mm", "maop_mpa",
-    "depth_tolerance_pct", "length_tolerance_mm", "repaired", "counted", "comment", "extra", "recoated",
+    "row",
+    "distance_m",
+    "joint",
+    "joint_length_m",
+    "offset_m",
+    "kind",
+    "description",
+    "side",
+    "depth_pct",
+    "length_mm",
+    "width_mm",
+    "clock_deg",
+    "wall_mm",
+    "smys_mpa",
+    "diameter_mm",
+    "maop_mpa",
+    "depth_tolerance_pct",
+    "length_tolerance_mm",
+    "repaired",
+    "counted",
+    "comment",
+    "extra",
+    "recoated",
     "vendor_burst_mpa",
-)  # fmt: skip
+    "field_depth_pct",
+    *SITE_COLUMNS,
+)
+_VENDORS_ROWS = 5000  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -43,10 +72,19 @@ class Listing:
     fingerprint: str
     covers: pd.DataFrame = field(default_factory=as_covers)
     """Its sleeves and recoats."""
+    remarks: dict[str, Indices] = field(default_factory=dict)
+    """Those that may mean a repair and await the user's answer, each with its rows of unrepaired metal loss."""
+    vendor_figures: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """The vendor's own pressures and ERF, for a sample of the rows."""
 
     @property
     def counts(self) -> str:
-        return ", ".join(f"{count:,} {kind}" for kind, count in self.features["kind"].value_counts().items())
+        counts = self.features["kind"].value_counts()
+        if markers := self.features["marker"].count():
+            counts = counts.sub(pd.Series({"other": markers, MARKER: -markers}), fill_value=0).astype(int)
+        return ", ".join(
+            f"{count:,} {kind}" for kind, count in counts.sort_values(ascending=False).items() if count
+        )
 
     @property
     def summary(self) -> str:
@@ -84,13 +122,17 @@ def _read(listed: ListedRows, line: Line, wall_mm: float | None, keep_extra: boo
     joints = listed.joints()
     named = line.joint_rows(joints.matching("."))
     joint_codes = np.where(named >= 0, joints.codes[named], -1)
-    rows = _numbers(listed, line, joint_codes, wall_mm)
+    rows = _numbers(listed, line, joint_codes, joint_starts(joints, line.order), wall_mm)
+    if "distance" in listed.mapping.columns:
+        check_odometer(
+            line, listed.measures["joint_length"].values, listed.measures["offset"].values, listed.ledger
+        )
     check_metal_loss(listed, rows)
     note_doubts(listed, line.distance)
     texts = (with_repair_ends(listed.described, listed.mapping.kinds), listed.comments)
     flag = listed.texts("repaired")
     rows["repaired"], sleeves = find_sleeves(
-        line, listed.kinds, rows["length_mm"].to_numpy(), texts, flag, listed.ledger
+        line, listed.kinds, rows["length_mm"].to_numpy(), texts, flag, listed.ledger, listed.mapping.remarks
     )
     recoats, unused = find_recoats(line, listed.kinds, texts)
     listed.ledger.note_rows(
@@ -99,15 +141,14 @@ def _read(listed: ListedRows, line: Line, wall_mm: float | None, keep_extra: boo
     covers = as_covers(sleeves, recoats)
     rows["recoated"] = listed.metal_loss & under_recoat(covers, rows)
     assessed, grows = listed.metal_loss & listed.ledger.kept, is_kind(listed.kinds, "corrosion")
-    clusters = listed.texts("cluster")
-    rows["counted"] = ~find_members(rows, assessed, grows, texts, clusters, listed.ledger)
-    sides = side_codes(listed.texts("side"), listed.header("side", ""), texts, listed.kinds)
+    english = texts[0].in_english(), texts[1].in_english()
+    clusters = cluster_labels(listed, english)
+    rows["counted"] = ~find_members(rows, assessed, grows, english, clusters, listed.ledger)
+    sides = side_codes(listed.texts("side"), listed.header("side", ""), english, listed.kinds)
 
     order = line.order[listed.ledger.kept[line.order]]
     digest = _fingerprint(listed, rows, order)
     features = rows.take(order).reset_index(drop=True)
-    used = set(listed.mapping.columns.values())
-    others = [header for header in listed.table.headers if keep_extra and header not in used]
     features = features.assign(
         row=listed.table.rows[order].astype(np.int64),
         joint=pd.Series(
@@ -117,9 +158,26 @@ def _read(listed: ListedRows, line: Line, wall_mm: float | None, keep_extra: boo
         description=pd.array(listed.described.take(order).per_row(), dtype="str"),
         side=pd.array(pa.array(SIDES).take(sides[order]), dtype="str"),
         comment=pd.array(listed.comments.take(order).per_row(), dtype="str"),
-        extra=pd.Series(other_columns(listed.table, others, order), dtype=object),
+        extra=pd.Series(_extra(listed, order) if keep_extra else [None] * len(order), dtype=object),
+        **site_columns(listed, line, order),
     )
-    return _account(listed, features[list(FEATURE_COLUMNS)], digest, covers)
+    sample = np.flatnonzero(assessed)
+    return replace(
+        _account(listed, features[list(FEATURE_COLUMNS)], digest, covers),
+        remarks=open_remarks(
+            texts, flag, listed.mapping.remarks, assessed & ~rows["repaired"].to_numpy(), listed.table.rows
+        ),
+        vendor_figures=vendor_figures(listed.table.select(sample[:: len(sample) // _VENDORS_ROWS + 1])),
+    )
+
+
+def _extra(listed: ListedRows, order: Indices) -> NDArray[Any]:
+    """The columns that are not read, and a dent's depth where it is not known what that is a share of."""
+    others = [header for header in listed.table.headers if header not in listed.read_headers]
+    extra, dents = other_columns(listed.table, others, order), is_kind(listed.kinds[order], "dent")
+    if dents.any() and (depth := listed.header("depth")) not in (None, listed.header("dent_depth")):
+        extra[dents] = other_columns(listed.table, [*others, depth], order[dents])
+    return extra
 
 
 def _line(listed: ListedRows, surveyed: ListedRows) -> Line:
@@ -150,17 +208,23 @@ def _distance_from_joints(listed: ListedRows, source: ListedRows) -> Floats:
     return distance_from_joints(joints, borrowed, np.abs(offsets), welds, listed.ledger)[own]
 
 
-def _numbers(listed: ListedRows, line: Line, joints: Indices, wall_mm: float | None) -> pd.DataFrame:
+def _numbers(
+    listed: ListedRows, line: Line, joints: Indices, starts: Mask, wall_mm: float | None
+) -> pd.DataFrame:
     measures = listed.measures
-    changes, unrelated = is_kind(listed.kinds, "other"), is_kind(listed.kinds, "repair", "fitting")
+    changes, unrelated = (
+        is_kind(listed.kinds, "other") | starts,
+        is_kind(listed.kinds, "repair", "fitting") & ~starts,
+    )
     pipe = {
         column: line.carry(measures[name].values, measures[name].faulty, changes, unrelated)
         for name, column in PIPE_PROPERTIES.items()
     }
     depth = measures[listed.depth_field]
-    needs_wall = ~np.isnan(depth.values) & ~depth.of_wall & np.isnan(pipe["wall_mm"])
+    in_mm = [~np.isnan(each.values) & ~each.of_wall for each in (depth, measures["field_depth"])]
+    needs_wall = (in_mm[0] | in_mm[1]) & np.isnan(pipe["wall_mm"])
     wall = pipe["wall_mm"] if wall_mm is None else np.nan_to_num(pipe["wall_mm"], nan=wall_mm)
-    if (needs_wall & listed.metal_loss).any() and np.isnan(wall).all() and not measures["wall"].faulty.any():
+    if (in_mm[0] & listed.metal_loss).any() and np.isnan(wall).all() and not measures["wall"].faulty.any():
         raise InputError(
             f"Column '{listed.header(listed.depth_field)}' is a length, and the listing has no wall "
             "thickness. "
@@ -186,6 +250,7 @@ def _numbers(listed: ListedRows, line: Line, joints: Indices, wall_mm: float | N
         "depth_tolerance_pct": measures["depth_tolerance"].percent_of(wall),
         "length_tolerance_mm": measures["length_tolerance"].values,
         "vendor_burst_mpa": measures["vendor_burst"].values,
+        "field_depth_pct": np.where(listed.metal_loss, measures["field_depth"].percent_of(wall), np.nan),
     }
     return pd.DataFrame(columns | pipe, copy=False)
 

@@ -9,12 +9,15 @@ from ...errors import InputError, unknown
 from ...files.decoding import check_encoding
 from ...files.headers import unit_name
 from ...units import M_PER_FOOT, M_PER_MILE, MM_PER_INCH, MPA_PER_BAR, MPA_PER_PSI
+from .questions import Question, mapping_line
 
 KINDS = ("weld", "corrosion", "manufacturing", "dent", "crack", "anomaly", "repair", "fitting", "other")
 METAL_LOSS = ("corrosion", "manufacturing")
 REPAIR_ENDS = {"repair-start": "Sleeve start", "repair-end": "Sleeve end"}
 """What a mapping may call a code for one end of a repair, with words that mean the same."""
-KIND_CHOICES = (*KINDS, *REPAIR_ENDS)
+MARKER = "marker"
+KIND_OF_CHOICE = dict.fromkeys(REPAIR_ENDS, "repair") | {MARKER: "other"}
+KIND_CHOICES = (*KINDS, *KIND_OF_CHOICE)
 DEFECTS = (*METAL_LOSS, "dent", "crack", "anomaly")
 PIPE_PROPERTIES = {"wall": "wall_mm", "smys": "smys_mpa", "diameter": "diameter_mm", "maop": "maop_mpa"}
 """The fields that are carried forward along the line, and the features' column for each."""
@@ -26,6 +29,7 @@ _MEGAPASCALS = {
     "MPa": 1.0, "psi": MPA_PER_PSI, "ksi": 1000 * MPA_PER_PSI, "bar": MPA_PER_BAR, "kPa": 0.001,
     "kgf/cm^2": 0.0980665,
 }  # fmt: skip
+_ON_GROUND = {"m": 1.0, "ft": M_PER_FOOT}
 OF_WALL = {"%": 1.0, "fraction": 100.0}
 _DEGREES = {"hours": 30.0, "deg": 1.0, "day": 720.0, "hh.mm": 30.0, "hhmm": 30.0}
 
@@ -76,7 +80,26 @@ FIELDS = {
     "cluster": Field("Cluster", "A label that a cluster shares with its members."),
     "comment": Field("Comment", "Free text. Also read for side, repairs and a missing kind."),
     "run": Field("Run", "Tells the runs apart where one table holds several."),
+    "field_depth": Field(
+        "Depth measured in the ditch", "Takes the place of the tool's reading.", OF_WALL | _MILLIMETRES
+    ),
+    "field_length": Field("Length measured in the ditch", "Kept beside the tool's reading.", _EXTENT),
+    "dent_depth": Field(
+        "Dent depth", "% is of the diameter. It may be the column for depth.", {"%": 1.0} | _MILLIMETRES
+    ),
+    "seam_type": Field("Seam type", "Such as ERW, spiral or seamless. It holds for the whole joint."),
+    "seam_clock": Field("Seam position", "Clock position of the joint's seam weld.", _DEGREES),
+    "latitude": Field("Latitude", "In decimal degrees, or degrees, minutes and seconds.", {"deg": 1.0}),
+    "longitude": Field("Longitude", "In decimal degrees, or degrees, minutes and seconds.", {"deg": 1.0}),
+    "easting": Field("Easting", "In the survey's own grid.", _ON_GROUND),
+    "northing": Field("Northing", "In the survey's own grid.", _ON_GROUND),
+    "elevation": Field("Elevation", "Height of the pipe.", _ON_GROUND),
 }
+OPTIONAL = (
+    "width", "clock", "vendor_burst", "diameter", "maop", "length_tolerance", "field_length", "dent_depth",
+    "seam_clock", "latitude", "longitude", "easting", "northing", "elevation",
+)  # fmt: skip
+"""The fields that are left out, and not asked about, where their unit is not known."""
 
 
 @dataclass(frozen=True)
@@ -92,7 +115,9 @@ class Mapping:
     run: str | None = None
     encoding: str | None = None
     join_sheets: bool | None = None
-    """False leaves out the welds and repairs of other sheets."""
+    """False leaves out the rows of other sheets."""
+    remarks: dict[str, bool] = field(default_factory=dict)
+    """Whether a remark means that its feature is repaired or cut out. One that is not here does not."""
 
     def __post_init__(self) -> None:
         self._check_types()
@@ -123,9 +148,13 @@ class Mapping:
             table = getattr(self, name)
             if not isinstance(table, dict) or not all(isinstance(value, str) for value in table.values()):
                 raise InputError(f"[{name}] must be a table of texts in quotation marks.", name)
+        if not isinstance(self.remarks, dict) or not all(
+            type(said) is bool for said in self.remarks.values()
+        ):
+            raise InputError("Under [remarks], each remark must be true (repaired) or false.", "remarks")
 
     def to_toml(self) -> str:
-        return tomli_w.dumps({key: value for key, value in asdict(self).items() if value is not None})
+        return tomli_w.dumps({key: value for key, value in asdict(self).items() if value not in (None, {})})
 
     @classmethod
     def from_toml(cls, text: str) -> "Mapping":
@@ -150,11 +179,13 @@ def _usual_spelling(unit: object) -> object:
 
 def missing_columns(columns: dict[str, str]) -> list[str]:
     """A sentence for each column that a listing cannot be read without."""
-    missing = []
+    missing = {}
     if "distance" not in columns and not {"joint", "offset"} <= columns.keys():
-        missing.append("Choose the column for distance, or those for joint number and offset.")
+        missing["distance"] = "Choose the column for distance, or those for joint number and offset."
     if not {"depth", "remaining_wall"} & columns.keys():
-        missing.append("Choose the column for depth, or that for remaining wall.")
+        missing["depth"] = "Choose the column for depth, or that for remaining wall."
     if "length" not in columns and not {"distance", "end_distance"} <= columns.keys():
-        missing.append("Choose the column for length.")
-    return missing
+        missing["length"] = "Choose the column for length."
+    return [
+        Question(text, mapping_line("columns", name, "its header"), True) for name, text in missing.items()
+    ]

@@ -13,6 +13,7 @@ from ...files.numbers import Numbers, own_decimal_mark, parse_numbers
 from ...files.table import Table
 from ...units import MPA_PER_PSI
 from .mapping import FIELDS, OF_WALL, Mapping
+from .vocabulary import stated_unit
 
 _TIME = (
     r"(?i)(?:^|[ T])(?P<hours>\d{1,2}) ?[:h] ?(?P<minutes>[0-5]\d)"
@@ -21,6 +22,10 @@ _TIME = (
 _GRADE = (
     r"(?i)^(?:api)?[ -]?(?:5l)?[ -]?(?:gr\.?|grade)? ?"
     r"(?:x[ -]?(?P<ksi>\d{2,3})|l ?(?P<mpa>\d{3})|(?P<letter>[ab]\b))"
+)
+_SEXAGESIMAL = (
+    r"(?i)^(?P<before>[-nsew]?) ?(?P<degrees>\d{1,3}(?:[.,]\d+)?)(?:[°º d:] ?|\b)"
+    r"(?:(?P<minutes>\d\d?(?:[.,]\d+)?)['′’ m:]? ?)?(?:(?P<seconds>\d\d?(?:[.,]\d+)?)[\"″”']* ?)?(?P<after>[nsew]?)$"
 )
 _AT_LEAST = "^[>≥]=? ?"
 _STATION = r"^(-?\d+)\+(\d{2,3}(?:[.,]\d*)?)$"
@@ -33,7 +38,8 @@ _POSSIBLE = {
     "downstream_offset": (-1000.0, 1000.0), "length": (0.0, LONGEST_MM), "width": (0.0, 10_000.0),
     "wall": (1.0, 100.0), "smys": (150.0, 1000.0), "diameter": (20.0, 3000.0), "maop": (0.01, 100.0),
     "depth_tolerance": (0.0, 100.0), "length_tolerance": (0.0, 1000.0), "clock": (-360.0, 390.0),
-    "vendor_burst": (0.01, 500.0),
+    "vendor_burst": (0.01, 500.0), "seam_clock": (-360.0, 390.0), "field_length": (0.0, LONGEST_MM),
+    "latitude": (-90.0, 90.0), "longitude": (-180.0, 360.0), "elevation": (-11_000.0, 9000.0),
 }  # fmt: skip
 _ZERO_IS_BLANK = (
     "wall",
@@ -44,7 +50,14 @@ _ZERO_IS_BLANK = (
     "depth_tolerance",
     "length_tolerance",
     "vendor_burst",
+    "field_depth",
+    "field_length",
+    "latitude",
+    "longitude",
+    "easting",
+    "northing",
 )
+CLOCKS = ("clock", "seam_clock")
 
 
 @dataclass(frozen=True)
@@ -62,7 +75,7 @@ class Measure:
     @classmethod
     def absent(cls, size: int) -> "Measure":
         nowhere = np.zeros(size, bool)
-        return cls(np.full(size, np.nan), nowhere, nowhere, nowhere, nowhere, nowhere)
+        return cls(np.broadcast_to(np.nan, size), nowhere, nowhere, nowhere, nowhere, nowhere)
 
     @property
     def faulty(self) -> Mask:
@@ -83,7 +96,7 @@ def read_numbers(table: Table, field: str, header: str, decimal: str | None) -> 
         bare = Cells(pc.replace_substring_regex(cells.text, _AT_LEAST, ""), cells.stored)
         mark = own_decimal_mark(bare) or table.decimal_mark(header, decimal)
         return parse_numbers(bare, mark), np.full(len(cells), np.nan)
-    plain = {"clock": _times, "smys": _grades}[field](cells) if field in ("clock", "smys") else None
+    plain = _NEEDING_NO_UNIT[field](cells) if field in _NEEDING_NO_UNIT else None
     if plain is None or np.isnan(plain).all():
         return table.numbers(header, decimal), np.full(len(cells), np.nan)
     rest = Cells(pc.if_else(np.isnan(plain), cells.text, ""), cells.stored)
@@ -142,7 +155,7 @@ def read_measure(table: Table, mapping: Mapping, field: str, unit: str | None) -
     lowest, highest = _POSSIBLE.get(field, (-1e9, 1e9))
     impossible = (values < lowest) | (values > (720 if unit == "day" else highest))
     values[impossible | unreadable] = np.nan
-    if field == "clock":
+    if field in CLOCKS:
         values %= 360
     of_wall = numbers.having(lambda own: name(own) in OF_WALL)
     above = _lower_bounds(table.cells(header)) if field == "depth" else np.zeros(len(values), bool)
@@ -167,3 +180,50 @@ def _grades(cells: Cells) -> Floats:
     for grade, grade_ksi in (("a", 30.0), ("b", 35.0)):
         strength = np.where(matches(letter.fill_null(""), grade), grade_ksi, strength)
     return np.fmin(strength * 1000 * MPA_PER_PSI, to_numpy(mpa.cast(pa.float64())))[codes]
+
+
+def _degrees(cells: Cells) -> Floats:
+    """Of coordinates such as 51°28'38.2" N."""
+    if not matches(cells.text.filter(cells.valued()).slice(0, 200), r"[°º:nsew]|\d \d").any():
+        return np.full(len(cells), np.nan)
+    (before, *numbers, after), codes = _parts(cells, _SEXAGESIMAL)
+    degrees, minutes, seconds = (
+        to_numpy(pc.replace_substring(n, ",", ".").cast(pa.float64())) for n in numbers
+    )
+    is_negative = matches(before.fill_null(""), "[-sw]") | matches(after.fill_null(""), "[sw]")
+    return (
+        np.where(is_negative, -1, 1) * (degrees + np.nan_to_num(minutes) / 60 + np.nan_to_num(seconds) / 3600)
+    )[codes]
+
+
+_NEEDING_NO_UNIT = dict.fromkeys(CLOCKS, _times) | {
+    "smys": _grades,
+    "latitude": _degrees,
+    "longitude": _degrees,
+}
+
+
+def numbers_in(table: Table, header: str) -> Floats:
+    """A column's numbers as written, for judging what it holds. A doubtful decimal mark does not stop that."""
+    cells = table.cells(header)
+    return parse_numbers(
+        cells, own_decimal_mark(cells) or ("," if table.grid.separator == ";" else ".")
+    ).values
+
+
+def measured(table: Table, mapping: Mapping, field: str) -> Measure:
+    """In the mapping's unit, or else the header's."""
+    if field not in mapping.columns:
+        return Measure.absent(len(table))
+    return read_measure(
+        table, mapping, field, mapping.units.get(field) or stated_unit(field, mapping.columns[field])
+    )
+
+
+def has_depth(table: Table, mapping: Mapping) -> Mask:
+    """Before units are known: the rows whose cell for the depth holds anything but a zero."""
+    header = mapping.columns.get("depth") or mapping.columns.get("remaining_wall")
+    if header is None:
+        return np.zeros(len(table), bool)
+    cells = table.cells(header)
+    return cells.valued() & ~matches(cells.text, r"^[0.,]+ ?%?$")

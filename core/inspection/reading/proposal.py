@@ -8,22 +8,27 @@ import pandas as pd
 
 from ...errors import InputError
 from ...files import Workbook
-from ...files.grid import Floats, Mask, matches, name_rows
+from ...files.grid import Indices, Mask, name_rows
 from ...files.table import Table, read_table
-from .columns import choose_columns, mapped_table
-from .descriptions import UNKNOWN, describe, is_kind, kind_codes
-from .mapping import FIELDS, KINDS, METAL_LOSS, Mapping, missing_columns
-from .measures import has_stations, missing_unit, percent_or_fraction, read_numbers, without_unit
-from .run_dates import OTHER_DATES
+from .column_units import Units, find_units
+from .columns import Choice, choose_columns, mapped_table
+from .confirmation import confirmed
+from .descriptions import UNKNOWN, Labels, describe, is_kind, kind_codes
+from .extracts import listing_sheets, whole_listing
+from .joints import row_kinds
+from .kinds import is_marker
+from .mapping import FIELDS, KIND_CHOICES, KINDS, MARKER, METAL_LOSS, OPTIONAL, Mapping, missing_columns
+from .measures import has_depth, numbers_in
+from .questions import Question, mapping_line
+from .run_dates import summary_year, title_year
 from .runs import run_labels, run_names, year_in
-from .sheets import listing_sheets, whole_listing
-from .vocabulary import header_score, read_header, stated_unit
+from .vocabulary import header_score
 
 PREVIEW_ROWS = 20
 _MOST_KIND_QUESTIONS = 20
-_INSPECTION = re.compile(r"(?i)inspect|survey|\brun\b|\bili\b|\bmfl\b|\but\b|listing|tally")
-# Steel grades lie so far apart in these units that the size of the number tells which it is.
-_STRENGTH_RANGES = {"ksi": (24, 130), "MPa": (165, 900), "psi": (24_000, 130_000), "kPa": (165_000, 900_000)}
+_CODE_PAGES = ("cp1251", "gb18030", "cp1250", "cp866", "cp850", "mac_roman")
+_DEEPEST_DENT_PCT = 10
+"""Of the diameter. A dent that shallow in % of the wall would be too slight for a tool to list."""
 
 
 @dataclass(frozen=True)
@@ -41,170 +46,232 @@ class Proposal:
     year: int | None
     questions: list[str]
     notes: list[str] = field(default_factory=list)
+    asked_kinds: list[str] = field(default_factory=list)
+    """The texts of unknown kind whose rows have a depth. The others change no result."""
 
 
-def propose(workbook: Workbook, sheet: str | None = None, header_row: int | None = None) -> Proposal:
-    """Read the headers, units and kinds of a listing as well as they can be read."""
-    questions: list[str] = []
-    notes: list[str] = []
-    sheet = _choose_sheet(workbook, questions, notes) if sheet is None else workbook.sheet_name(sheet)
-    table = read_table(workbook.grid(sheet), sheet, header_score, header_row)
-    choice = choose_columns(table)
-    mapping = Mapping(
-        sheet=None if workbook.is_text else sheet,
-        header_row=table.header_row,
-        columns=choice.columns,
-        encoding=workbook.asked_encoding,
-    )
-    proposal = _complete(workbook, table, mapping)
+def propose(
+    workbook: Workbook, sheet: str | None = None, header_row: int | None = None, given: Mapping | None = None
+) -> Proposal:
+    """Read the headers, units and kinds of a listing as well as they can be read. What is `given` stands."""
+    given, questions, notes = given or Mapping(), list[str](), list[str]()
+    workbook = _legible(workbook.with_encoding(given.encoding), notes)
+    sheet = sheet or given.sheet
+    sheet = _choose_sheet(workbook, questions) if sheet is None else workbook.sheet_name(sheet)
+    table = read_table(workbook.grid(sheet), sheet, header_score, header_row or given.header_row)
+    choice, own = choose_columns(table), {name: table.find(header) for name, header in given.columns.items()}
+    choice.columns = {
+        name: h for name, h in choice.columns.items() if name not in own and h not in own.values()
+    }
+    mapping = replace(
+        given, sheet=None if workbook.is_text else sheet, header_row=table.header_row,
+        columns=choice.columns | own, encoding=workbook.asked_encoding,
+    )  # fmt: skip
+    proposal = _complete(workbook, table, mapping, choice)
+    questions += [] if "kind" in own else choice.questions
     return replace(
-        proposal,
-        questions=questions + choice.questions + proposal.questions,
-        notes=notes + choice.notes + proposal.notes,
+        proposal, questions=questions + proposal.questions, notes=notes + choice.notes + proposal.notes
     )
 
 
 def review(workbook: Workbook, mapping: Mapping) -> Proposal:
     """The proposal for a mapping that the user has edited or saved: their choices stand, gaps are filled."""
-    return _complete(workbook, *mapped_table(workbook, mapping))
+    return _complete(workbook.with_encoding(mapping.encoding), *mapped_table(workbook, mapping), Choice())
 
 
-def _choose_sheet(workbook: Workbook, questions: list[str], notes: list[str]) -> str:
+def _legible(workbook: Workbook, notes: list[str]) -> Workbook:
+    """A text that is not UTF-8, in the code page under which most of its headers are known words."""
+    if workbook.encoding != "cp1252" or workbook.asked_encoding:
+        return workbook
+
+    def known_headers(encoding: str) -> float:
+        try:
+            return header_score(read_table(workbook.beginning(encoding).grid(), "", header_score).headers)
+        except InputError:
+            return 0
+
+    if (best := max(("cp1252", *_CODE_PAGES), key=known_headers)) != "cp1252":
+        notes.append(f"The file is not UTF-8. Its headers are known words in {best}, and it is read so.")
+    return workbook.with_encoding(best)
+
+
+def _choose_sheet(workbook: Workbook, questions: list[str]) -> str:
     if len(workbook.sheet_names) == 1:
         return workbook.sheet_names[0]
-    sheets = listing_sheets(workbook)
-    if len(sheets) > 1:
+    if sheets := listing_sheets(workbook):
         if whole := whole_listing(workbook, sheets):
-            notes.append(f"Sheet '{whole}' is read. The other lists are taken to be extracts of it.")
             return whole
         raise InputError(
             f"'{workbook.filename}' holds several listings. Choose one of the sheets: {', '.join(sheets)}.",
             "sheet",
         )
-    if sheets:
-        return sheets[0]
     heads = {name: workbook.head(name) for name in workbook.sheet_names}
     largest = max(heads, key=lambda name: heads[name].height * len(heads[name].columns))
-    questions.append(f"No sheet is recognised as a listing. Check that it is '{largest}'.")
+    questions.append(
+        Question(f"No sheet is recognised as a listing. Check that it is '{largest}'.", "Use --sheet.")
+    )
     return largest
 
 
-def _complete(workbook: Workbook, table: Table, mapping: Mapping) -> Proposal:
+def _complete(workbook: Workbook, table: Table, mapping: Mapping, ours: Choice) -> Proposal:
+    """`ours` has the columns that the user did not choose, which the values may yet overrule."""
     if not len(table):
         raise InputError(f"'{workbook.sheet_name(mapping.sheet)}' has no rows under row {table.header_row}.")
-    questions = missing_columns(mapping.columns)
-    notes = workbook.notes
-    described = describe(table, mapping).grouped()
+    notes, described = workbook.notes, describe(table, mapping)
     codes = kind_codes(described, mapping.kinds)
-    texts = described.texts.to_pylist()
-    counts = np.bincount(described.codes, minlength=len(texts))
-    kind_of = np.full(len(texts), UNKNOWN)
-    kind_of[described.codes] = codes
-    common = [place for place in np.argsort(-counts, kind="stable").tolist() if counts[place]]
-    has_kinds = "kind" in mapping.columns
+    mapping, questions = _with_units(table, mapping, ours, codes, notes)
+    if ours.columns:
+        mapping = _with_dent_depth(table, mapping, is_kind(codes, "dent"), notes)
+    sized = has_depth(table, mapping)
+    groups, has_kinds = described.in_groups(), "kind" in mapping.columns
+    counts, kinds = _kinds(groups, row_kinds(table, mapping, described, sized))
+    unknown = (
+        (codes == UNKNOWN)
+        & has_kinds
+        & (sized if {"depth", "remaining_wall"} & mapping.columns.keys() else False)
+    )
+    asked = _ask_kinds(groups.take(unknown).used(), table.rows[unknown], mapping, questions)
 
-    units = {}
-    metal_loss = is_kind(codes, *METAL_LOSS) | (codes == UNKNOWN)
-    for name in (name for name in mapping.columns if FIELDS[name].units):
-        try:
-            if unit := _unit(table, mapping, name, metal_loss, notes):
-                units[name] = unit
-        except InputError as error:
-            if error.field != "decimal" or not any("decimal mark" in question for question in questions):
-                questions.append(str(error))
-
-    unknown = [place for place in common if kind_of[place] == UNKNOWN and has_kinds]
-    sized = table.cells(mapping.columns["depth"]).valued() if "depth" in mapping.columns else metal_loss
-    for place in unknown[:_MOST_KIND_QUESTIONS]:
-        rows = (described.codes == place) & (sized if not texts[place] else True)
-        if rows.any():
-            what = f"'{texts[place][:60]}' is not a known kind" if texts[place] else "the kind is blank"
-            questions.append(
-                f"Column '{mapping.columns['kind']}', {name_rows(table.rows[rows])}: {what}. Choose its kind."
-            )
-    if len(unknown) > _MOST_KIND_QUESTIONS:
-        questions.append(f"{len(unknown) - _MOST_KIND_QUESTIONS:,} more texts are not known kinds.")
-
-    kinds = {texts[place]: KINDS[kind_of[place]] for place in common if kind_of[place] != UNKNOWN}
     runs = run_names(run_labels(table, mapping))
     first = table.select(slice(PREVIEW_ROWS))
     preview = {header: first.cells(header).text.to_pylist() for header in table.headers}
     return Proposal(
-        mapping=replace(mapping, units=units, kinds=(kinds if has_kinds else {}) | mapping.kinds),
+        mapping=replace(mapping, kinds=(kinds if has_kinds else {}) | mapping.kinds),
         headers=table.headers,
         preview=pd.DataFrame(preview, pd.Index(first.rows, name="row"), dtype="str"),
-        kind_counts={texts[place]: int(counts[place]) for place in common if has_kinds or texts[place]},
+        kind_counts={text: count for text, count in counts.items() if has_kinds or text},
         runs=runs if len(runs) > 1 else [],
         year=_year(workbook, mapping, table, runs),
-        questions=questions,
+        questions=missing_columns(mapping.columns) + questions,
         notes=notes,
+        asked_kinds=asked,
     )
 
 
-def _unit(table: Table, mapping: Mapping, name: str, metal_loss: Mask, notes: list[str]) -> str | None:
-    """The unit of a column's bare numbers. Raises the question to ask where that is not clear."""
-    header = mapping.columns[name]
-    stated = stated_unit(name, header)
-    if name == "distance" and name not in mapping.units and has_stations(table.cells(header)):
-        in_hundreds = matches(table.cells(header).text.slice(0, 200), r"\+\d\d([.,]|$)").any()
-        return stated if stated in ("m", "ft") else "ft" if in_hundreds else "m"
-    if name in mapping.units or (stated and name not in ("depth", "clock")):
-        table.decimal_mark(header, mapping.decimal)
-        return mapping.units.get(name, stated)
+def _with_units(
+    table: Table, mapping: Mapping, ours: Choice, codes: Indices, notes: list[str]
+) -> tuple[Mapping, list[str]]:
+    rivals = {name: headers for name, headers in ours.rivals.items() if name in ours.columns}
+    units, metal_loss = find_units(table, mapping, codes), is_kind(codes, *METAL_LOSS) | (codes == UNKNOWN)
+    known = {name: unit for name, unit in units.found.items() if name not in units.inferred or name == "smys"}
+    settled, doubts = confirmed(table, replace(mapping, units=known), metal_loss, rivals)
+    for name, (header, unit) in settled.items():
+        mapping = replace(
+            mapping, columns=mapping.columns | {name: header}, units=mapping.units | {name: unit}
+        )
+        notes.append(
+            f"The {FIELDS[name].label.lower()} is column '{header}' in {unit}: only that reproduces the vendor's "
+            "own pressures or ERF."
+        )
+    units = find_units(table, mapping, codes) if settled else units
+    notes += [
+        f"Column '{mapping.columns[name]}' is read as '{units.found[name]}', going by its values."
+        for name in units.inferred
+        if name not in ("latitude", "longitude")
+    ]
+    spare = (*OPTIONAL, "joint_length", *("offset", "downstream_offset") * ("distance" in mapping.columns))
+    left_out = [
+        name
+        for name, problem in units.problems.items()
+        if name in ours.columns and name in spare and problem.field != "decimal"
+    ]
+    notes += [f"Column '{mapping.columns[name]}' has no unit, and is only kept as text." for name in left_out]
+    columns = {name: header for name, header in mapping.columns.items() if name not in left_out}
+    questions: list[str] = [
+        Question(
+            f"Columns '{columns[name]}' and '{others[0]}' could both be the {FIELDS[name].label.lower()}. Choose one.",
+            mapping_line("columns", name, others[0]),
+        )
+        for name, others in rivals.items()
+        if name not in settled
+    ]
+    return replace(mapping, columns=columns, units=units.found), [
+        *questions,
+        *doubts,
+        *_ask_units(units, columns),
+    ]
 
-    numbers, _ = read_numbers(table, name, header, mapping.decimal)
-    bare = without_unit(numbers) & (numbers.values != 0)
-    if not bare.any():
-        return stated
-    values = numbers.values[bare]
-    if name == "depth" and stated:
-        depths = numbers.values[bare & metal_loss]
-        if stated == "%" and len(depths) and depths.max() <= 1:
-            raise percent_or_fraction(header)
-        return stated
-    unit = _clock_unit(header, stated, values) if name == "clock" else None
-    if name == "smys":
-        middle = np.median(values)
-        unit = next((unit for unit, (low, high) in _STRENGTH_RANGES.items() if low <= middle <= high), None)
-    if unit is None:
-        raise missing_unit(name, header, int(table.rows[bare][0]))
-    if unit != stated:
-        notes.append(f"Column '{header}' is read as '{unit}', going by its values.")
-    return unit
+
+def _ask_units(units: Units, columns: dict[str, str]) -> list[Question]:
+    """One question covers the decimal mark of every column."""
+    questions: dict[str, Question] = {}
+    for name, problem in units.problems.items():
+        if problem.field == "decimal":
+            questions.setdefault("decimal", Question(str(problem), "Use --decimal . or --decimal ,", True))
+        elif name in columns:
+            answer = f"{mapping_line('units', name, FIELDS[name].units[0])} (or its true unit)"
+            questions[name] = Question(str(problem), answer, name not in OPTIONAL)
+    return list(questions.values())
 
 
-def _clock_unit(header: str, stated: str | None, values: Floats) -> str | None:
-    if stated in ("deg", "hh.mm"):
-        return stated
-    says_clock = stated == "hours" or re.search(r"(?i)clock|clk", header)
-    top = np.quantile(values, 0.98, method="higher")
-    if top >= 13:
-        like_times = (values % 1 == 0).all() and (values % 100 < 60).all() and 360 < top < 1300
-        return "hhmm" if like_times else "deg" if top <= 360 and stated is None else None
-    if top < 1:
-        return "day" if len(values) >= 3 else None
-    minutes = np.round(values % 1 * 100)
-    if len(set(minutes.tolist()) - {0, 25, 50}) >= 12 and minutes.max() < 60:
-        return "hh.mm"
-    return (
-        "hours" if says_clock or (len(values) >= 3 and "angle" not in read_header(header).concepts) else None
+def _with_dent_depth(table: Table, mapping: Mapping, dents: Mask, notes: list[str]) -> Mapping:
+    """Most vendors put a dent's depth in the column for metal loss, and then % is of the diameter."""
+    header, unit = mapping.columns.get("depth"), mapping.units.get("depth")
+    if (
+        "dent_depth" in mapping.columns
+        or not header
+        or not dents.any()
+        or unit not in FIELDS["dent_depth"].units
+    ):
+        return mapping
+    depths = numbers_in(table.select(dents), header)
+    if not (depths > 0).any():
+        return mapping
+    if unit == "%" and not re.search(r"(?i)\bo\.?d\b", header):
+        if np.nanmax(depths) >= _DEEPEST_DENT_PCT:
+            notes.append(
+                f"The dents' depths in '{header}' may be of wall or of diameter, and are only kept as text."
+            )
+            return mapping
+        notes.append(f"The dents' depths in '{header}' are taken as % of the diameter.")
+    return replace(
+        mapping, columns=mapping.columns | {"dent_depth": header}, units=mapping.units | {"dent_depth": unit}
     )
+
+
+def _kinds(groups: Labels, codes: Indices) -> tuple[dict[str, int], dict[str, str]]:
+    """The rows of each text, the commonest first, and the kind of those whose rows are all of one that is known."""
+    by_text = pd.Series(codes).groupby(groups.codes).agg(["size", "min", "max"])
+    by_text = by_text.set_axis(groups.texts.to_pylist()).sort_values("size", ascending=False, kind="stable")
+    known = by_text["min"][
+        (by_text["min"] == by_text["max"]) & (by_text["min"] != UNKNOWN) & (by_text.index != "")
+    ]
+    kinds = {
+        text: MARKER if KINDS[code] == "other" and is_marker(text) else KINDS[code]
+        for text, code in known.items()
+    }
+    return by_text["size"].to_dict(), kinds
+
+
+def _ask_kinds(unknown: Labels, rows: Indices, mapping: Mapping, questions: list[str]) -> list[str]:
+    order = np.argsort(-np.bincount(unknown.codes), kind="stable").tolist()
+    texts = [unknown.texts[code].as_py() for code in order]
+    for code, text in zip(order[:_MOST_KIND_QUESTIONS], texts, strict=False):
+        where = name_rows(rows[unknown.codes == code])
+        what = f"'{text[:60]}' is not a known kind" if text else "the kind is blank"
+        questions.append(
+            Question(
+                f"Column '{mapping.columns['kind']}', {where}: {what}. Choose its kind.",
+                f"{mapping_line('kinds', text, 'corrosion')} (or one of {', '.join(KIND_CHOICES)})",
+            )
+        )
+    if len(texts) > _MOST_KIND_QUESTIONS:
+        questions.append(f"{len(texts) - _MOST_KIND_QUESTIONS:,} more texts are not known kinds.")
+    return texts
 
 
 def _year(workbook: Workbook, mapping: Mapping, table: Table, runs: list[str]) -> int | None:
     """From the most particular source that names a year."""
     if len(runs) > 1:
         return year_in(mapping.run or "")
-    titles = [
-        title for title in table.titles if _INSPECTION.search(title) or re.match(r"(?i)\W*(date|year)", title)
-    ]
     sources = (
         " ".join(runs),
+        mapping.columns.get("depth", ""),
         "" if workbook.is_text else workbook.sheet_name(mapping.sheet),
-        " ".join(title for title in titles if not OTHER_DATES.search(title)),
+        str(title_year(table.titles) or ""),
         re.split(r"[\\/]", workbook.filename)[-1],
     )
     for source in sources:
         if any(year_in(word) for word in re.findall(r"\d+", source)):
             return year_in(source)
-    return None
+    return summary_year(workbook)

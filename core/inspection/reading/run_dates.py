@@ -6,18 +6,20 @@ import re
 from collections.abc import Iterator
 
 from ...files import Workbook
-from .columns import mapped_table
+from .columns import is_listing, mapped_table
 from .descriptions import labels
+from .languages import english_words
 from .mapping import Mapping
-from .sheets import listing_sheets
+from .runs import year_in
 
 OTHER_DATES = re.compile(
     r"(?i)built|constr|install|commission|print|export|issue|revis|report date|prev|©|copyr"
 )
+_INSPECTION = re.compile(r"(?i)inspect|survey|\brun\b|\bili\b|\bmfl\b|\but\b|listing|tally|^\W*(date|year)")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _DATE = re.compile(
     r"(?i)(?<![\w.])(\d{4}[-./]\d\d?[-./]\d\d?|\d\d?[-./]\d\d?[-./]\d{4}|\d\d?[-. ]+[a-z]{3,9}[-., ]+\d{4}|"
-    r"[a-z]{3,9}\.? \d\d?,? \d{4})(?!\d)"
+    r"\d\d?[- ][a-z]{3}[- ]\d\d|[a-z]{3,9}\.? \d\d?,? \d{4})(?!\d)"
 )
 _TOOL = re.compile(r"(?i)vendor|tool( type)?$|technology|contractor")
 _MOST_ROWS = 60
@@ -39,7 +41,8 @@ def date_in(text: str) -> datetime.date | None:
     named = [_MONTHS.index(part[:3]) + 1 for part in parts if part[:3] in _MONTHS]
     numbers = [int(part) for part in parts if part.isdigit()]
     if len(numbers) == 2:
-        readings = {(numbers[1], month, numbers[0]) for month in named}
+        year = numbers[1] if numbers[1] > 99 else 1970 + (numbers[1] - 70) % 100  # Excel writes 14-Mar-21
+        readings = {(year, month, numbers[0]) for month in named}
     elif numbers[0] > 31:
         readings = {(numbers[0], numbers[1], numbers[2])}
     else:
@@ -48,6 +51,21 @@ def date_in(text: str) -> datetime.date | None:
         return datetime.date(*readings.pop()) if len(readings) == 1 else None
     except ValueError:
         return None
+
+
+def title_year(titles: list[str]) -> int | None:
+    """The year of inspection that the rows above a header give."""
+    telling = [
+        title
+        for title in titles
+        if _INSPECTION.search(" ".join(english_words(title))) and not OTHER_DATES.search(title)
+    ]
+    return year_in(" ".join(f"{title} {date_in(title) or ''}" for title in telling))
+
+
+def summary_year(workbook: Workbook) -> int | None:
+    """That of the dates on a summary sheet, if they share one."""
+    return year_in(" ".join(str(date_in(text) or year_in(text) or "") for text, _ in _in_summaries(workbook)))
 
 
 def run_details(workbook: Workbook, mapping: Mapping, year: int) -> tuple[datetime.date | None, str]:
@@ -70,12 +88,14 @@ def _candidates(workbook: Workbook, mapping: Mapping) -> Iterator[tuple[str, str
         return
     yield from ((text, "") for text in labels(table, mapping, "run").texts.to_pylist()[:_MOST_ROWS])
     yield from ((title, "") for title in table.titles if not OTHER_DATES.search(title))
-    others = (
-        set(workbook.sheet_names) - set(listing_sheets(workbook)) if len(workbook.sheet_names) > 1 else set()
-    )
-    for sheet in sorted(
-        name for name in others if re.search(r"(?i)summary|info|overview|cover|\bruns?\b", name)
-    ):
+    yield from _in_summaries(workbook)
+
+
+def _in_summaries(workbook: Workbook) -> Iterator[tuple[str, str]]:
+    names = sorted(workbook.sheet_names) if len(workbook.sheet_names) > 1 else []
+    for sheet in (name for name in names if re.search(r"(?i)summary|info|overview|cover|\bruns?\b", name)):
+        if is_listing(workbook, sheet):
+            continue
         rows = [row for row in workbook.head(sheet).rows(0, _MOST_ROWS) if any(row)]
         # A summary has a row for each run, or a column.
         for table_rows in (rows, [list(cells) for cells in zip(*rows, strict=True)]):

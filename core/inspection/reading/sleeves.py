@@ -4,56 +4,29 @@ import numpy as np
 
 from ...files.grid import Floats, Indices, Mask
 from ..covers import merged
-from .descriptions import YES, Labels, is_kind
-from .languages import END, START
+from .descriptions import Labels, is_kind
 from .ledger import WARNING, Ledger
-from .mapping import DEFECTS
+from .mapping import DEFECTS, METAL_LOSS
 from .positions import Line
+from .remarks import remarked_repairs
 
 LONGEST_REPAIR_M, LONGEST_RECOAT_M, _MARKERS_APART_M = 30.0, 300.0, 13.0
 _SLACK_M = 1e-6
 
 _COVER = r"(sleeve|wrap|clock ?spring|repair clamp|composite( repair)?)"
-_TYPE = r"((an?|the|existing|type [ab]|steel|welded|composite|repair|full encirclement|\d{4}) )*"
-_REMARK = (
-    rf"\b(repaired|sleeved)\b|\b(under|beneath|below|inside|within|in|covered by) {_TYPE}({_COVER}|repair)\b|"
-    rf"\b{_COVER} (installed|fitted|applied)\b"
-)
-_NAMED_COVER = rf"{_TYPE}{_COVER}( repair)?( \d{{4}})?"
-_COVER_CLAUSE = rf"(^|[-,;:(/] ?){_NAMED_COVER} ?($|[,;)])"
-_FEATURE_WORD = (
-    r"\b(ext|int|external|internal|metal|wall|loss|[ei]?ml|corr|corrosion|cluster|pits?|pitting|general|anom|"
-    r"anomaly|manufacturing|mfg|mill|dent|near|at|on|gw|girth|seam|weld)\b"
-)
-# "ML - sleeve" tells what is there, but "Dig 2026 - sleeve" may be a plan. Plans have too many wordings to list.
-_COVER_ALONE = rf"^(\W|{_FEATURE_WORD})*{_NAMED_COVER}(\W|{_FEATURE_WORD})*$"
-_MENTION = rf"repaired|sleeved|\b{_COVER}\b"
-_DENIAL = (
-    r"n['’]t\b|"
-    rf"\b(not|no|non|un|never|be|being|needs?|requires?|if|whether|awaiting|install|without|action)\b[^,;()]{{0,25}}({_MENTION})|"
-    r"\b(near|next to|adjacent( to)?|close to|beside|outside|of|beyond) (an? |the )?(repaired|sleeved)|"
-    r"(repaired|sleeved) ?[:=-] ?(n|no|false|0)\b|\bcoat\w* (was )?(repaired|wrap)|"
-    r"repaired\W{1,3}((by|with) )?(re.?)?coat|repair marker|shrink|\btape\b|casing"
-)
 _DOUBT = (
-    r"\?|"
-    r"\b(possibl\w+|poss|probabl\w+|maybe|may|likely|suspect\w*|unconfirmed|assumed|partial\w*|partly|tbc|tbd|"
-    r"planned|scheduled|proposed|recommend\w*|required|pending|removed|failed|temporar\w+|"
-    r"will|shall|should|must|future|to (repair|sleeve))\b|"
-    r"\b(adjacent|nearby|neighbou?ring) (\w+ ){1,3}(repaired|sleeved)|"
-    r"\d ?(m|ft) (upstream|downstream|u/?s|d/?s)\W*$"
+    r"\?|\b(possibl\w+|poss|probabl\w+|maybe|may|likely|suspect\w*|unconfirmed|assumed|partial\w*|partly|tbc|tbd|"
+    r"planned|scheduled|proposed|recommend\w*|required|pending|removed|failed|temporar\w+|will|shall|should|must|"
+    r"future)\b"
 )
+_NO_SLEEVE = r"\b(not|no)\b|repair marker|shrink|\btape\b|casing|coat"
 _NO_REINFORCEMENT = (
     r"casing|nitrogen|shrink|\b(planned|scheduled|proposed|recommend\w*|removed|temporar\w+)\b"
 )
 _START = (
-    r"(?-i:Start|Begin)|(^|[^a-z])(start|starts|begin|beginning|beg|bgn|u/?s|upstream|wslb|cslb|"
-    rf"début|início|{'|'.join(START.split())})($|[^a-z])"
+    r"(?-i:Start|Begin)|(^|[^a-z])(start|starts|begin|beginning|beg|bgn|u/?s|upstream|wslb|cslb)($|[^a-z])"
 )
-_END = (
-    r"(?-i:[a-z]End|End[A-Z])|(^|[^a-z])(end|ends|stop|finish|d/?s|downstream|wsle|csle|"
-    rf"{'|'.join(END.split())})($|[^a-z])"
-)
+_END = r"(?-i:[a-z]End|End[A-Z])|(^|[^a-z])(end|ends|stop|finish|d/?s|downstream|wsle|csle)($|[^a-z])"
 _UPSTREAM_END = r"\b(u/?s|upstream) end\b"
 _RECOAT = r"\bre.?coat|\bcoating repair|\bnew coating"
 _NOT_RECOATED = r"\b(not|no|never|be|needs?|requires?|to re.?coat)\b"
@@ -69,20 +42,18 @@ def find_repaired(
 
 
 def find_sleeves(
-    line: Line, kinds: Indices, length_mm: Floats, texts: tuple[Labels, Labels], flag: Labels, ledger: Ledger
+    line: Line,
+    kinds: Indices,
+    length_mm: Floats,
+    texts: tuple[Labels, Labels],
+    flag: Labels,
+    ledger: Ledger,
+    answers: dict[str, bool] | None = None,
 ) -> tuple[Mask, Floats]:
     """`find_repaired`, and the start and end of each stretch under a sleeve or wrap."""
     defects = is_kind(kinds, *DEFECTS) & ledger.kept
-    remarked, doubtful = flag.matching(YES), np.zeros(len(kinds), bool)
-    for column in (*texts, flag):
-        stated, doubted = column.matching(_REMARK), column.matching(_DOUBT)
-        said = (stated | column.matching(_COVER_CLAUSE)) & ~column.matching(_DENIAL)
-        if column is not flag:  # there, the header says that the repair is done
-            doubted |= ~stated & ~column.matching(_COVER_ALONE)
-        remarked |= said & ~doubted
-        doubtful |= said & doubted
-    remarked &= ~flag.matching(r"^(n|no|false|0)$")
-
+    remarked, waiting = remarked_repairs(texts, flag, answers or {})
+    texts = texts[0].in_english(), texts[1].in_english()
     starts, ends = _spans(line, is_kind(kinds, "repair"), length_mm, texts, ledger)
     begins, finishes = line.distance, line.distance + np.nan_to_num(length_mm) / 1000
     # The first span that ends at or after each feature's start; the last entry stands for none.
@@ -99,9 +70,10 @@ def find_sleeves(
         "Features marked as repaired that start upstream of the listed repair count as not repaired",
     )
     ledger.note_rows(
-        defects & doubtful & ~repaired, "Features whose repair is in doubt count as not repaired"
+        is_kind(kinds, *METAL_LOSS) & ledger.kept & waiting.matching(".") & ~repaired,
+        "Features with a remark that may mean a repair count as not repaired until it is confirmed",
     )
-    ledger.note_rows(repaired & ~under & ~flag.matching("."), "Features count as repaired on a remark alone")
+    ledger.note_rows(repaired & ~under & ~flag.matching("."), "Features count as repaired by their remark")
     _note_possible_repairs(is_kind(kinds, "fitting", "other"), texts, ledger)
     return repaired, np.column_stack([starts, ends])
 
@@ -109,7 +81,7 @@ def find_sleeves(
 def _note_possible_repairs(others: Mask, texts: tuple[Labels, Labels], ledger: Ledger) -> None:
     found = np.zeros(len(others), bool)
     for column in texts:
-        found |= column.matching(rf"{_COVER}|clamp") & column.matching(_START) & ~column.matching(_DENIAL)
+        found |= column.matching(rf"{_COVER}|clamp") & column.matching(_START) & ~column.matching(_NO_SLEEVE)
     ledger.note_rows(
         others & found,
         f"{WARNING}some sleeves or clamps are not taken for repairs. If they are, give their texts the kinds "
@@ -175,6 +147,7 @@ def find_recoats(line: Line, kinds: Indices, texts: tuple[Labels, Labels]) -> tu
     A stretch lies between a start row and an end row, or between two markers with the same words. A remark on a
     feature is not enough, since it may as well be advice.
     """
+    texts = texts[0].in_english(), texts[1].in_english()
     named = (texts[0].matching(_RECOAT) | texts[1].matching(_RECOAT)) & is_kind(kinds, "other", "fitting")
     if not named.any():
         return np.empty((0, 2)), named

@@ -7,84 +7,12 @@ and no other concept that the field does not allow: that is what keeps "joint le
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from ...files.headers import parse_header, split_words
-from .languages import in_english, without_elisions
+from .languages import in_english, vocabulary, without_elisions
 from .mapping import FIELDS
 
-_CONCEPTS = {
-    "distance": "distance dist dis dst",
-    "odometer": "odometer odo odom chainage chain footage meterage station stationing sta kp milepost mp post pk",
-    "absolute": "absolute abs log logged wheel cumulative cum continuous along launcher launch",
-    "count": "count counter reading",
-    "position": "position pos posn location loc",
-    "relative": "relative rel offset",
-    "upstream": "upstream us ups previous prev last up",
-    "downstream": "downstream ds dws next down",
-    "weld": "weld welds gw girth gwd wld",
-    "joint": "joint jt jnt jnts spool j",
-    "pipe": "pipe pipeline section",
-    "number": "number no num nr nbr # index",
-    "id": "id",
-    "length": "length len lgth lngth lng lg l",
-    "width": "width wid wdth wd w breadth",
-    "depth": "depth dep dpth dp d deep penetration",
-    "peak": "peak max maximum deepest",
-    "loss": "loss ml corrosion corr pit",
-    "wall": "wall wt nwt thickness thick thk thck t wth",
-    "nominal": "nominal nom",
-    "local": "local measured actual meas reference ref",
-    "remaining": "remaining rem remain residual ligament min minimum",
-    "axial": "axial ax longitudinal long",
-    "around": "circumferential circ circum",
-    "clock": "oclock clock clk orientation orient ori azimuth",
-    "angle": "angle angular rotation",
-    "feature": "feature feat event anomaly anom defect indication item flaw",
-    "type": "type kind category code typ",
-    "class": "class classification",
-    "identification": "identification ident identity subtype sub cause",
-    "description": "description desc descr name",
-    "comment": "comment comments remark remarks note notes cmt observation observations text info",
-    "side": "side surface surf radial",
-    "internal": "internal int inner inside",
-    "external": "external ext outer outside",
-    "od": "od",
-    "diameter": "diameter dia diam",
-    "smys": "smys yield",
-    "grade": "grade",
-    "maop": "maop mop mawp",
-    "pressure": "pressure press pres",
-    "operating": "operating allowable evaluation assessment oper",
-    "tolerance": "tolerance tol accuracy uncertainty ±",
-    "repaired": "repaired sleeved",
-    "repair": "repair sleeve",
-    "status": "status",
-    "cluster": "cluster clus group parent",
-    "run": "run inspection insp survey",
-    "year": "year yr date",
-    "start": "start begin beginning leading",
-    "end": "end ending trailing",
-    "effective": "effective eff",
-    "area": "area",
-    "rstreng": "rstreng",
-    "burst": "burst pburst failure pfail pf",
-    # Words that mark a look-alike, which no field allows.
-    "other": "dent dents ovality reduction deformation crack seam sw marker agm valve "
-    "bend cover burial water "
-    "elevation height altitude latitude longitude lat lon easting northing gps "
-    "average avg mean "
-    "plus + incl including adjusted corrected with future growth rate safe psafe "
-    "design test erf "
-    "rpr tool speed velocity coating dimension dimensional per required recommended priority due "
-    "installed installation construction threshold limit critical allowed volume "
-    "tensile nearest closest "
-    "receiver temperature magnetization change difference delta error confidence field "
-    "sensor gap spacing nps",
-    "": "of the to from in at on and or a is by for ili reported metal point significant specified strength predicted "
-    "stress steel material value sizing flag yn y n yes centre center edge line total overall decimal under",
-}
-_CONCEPT_OF = {word: concept for concept, words in _CONCEPTS.items() for word in words.split()}
 _COMPOUNDS = {
     "usgw": "upstream weld", "usw": "upstream weld", "ugw": "upstream weld", "dsgw": "downstream weld",
     "dsw": "downstream weld", "dgw": "downstream weld", "duw": "distance upstream weld",
@@ -98,14 +26,15 @@ _IMPLIED_UNITS = {"footage": "ft", "meterage": "m", "milepost": "mi", "kp": "km"
 # Field: patterns from best to worst, then the other concepts allowed beside them.
 _PATTERNS = {
     "distance": (
-        "absolute distance, absolute count, odometer, absolute position, distance, axial position, position",
-        "absolute distance odometer count position feature start axial pipe run",
+        "absolute distance, absolute count, odometer, absolute position, distance, axial position, position, "
+        "absolute",
+        "absolute distance odometer count position feature start axial pipe run measured",
     ),
     "end_distance": ("end distance, end odometer", "absolute distance odometer feature"),
     "offset": (
         "upstream weld, relative distance, relative position, relative, distance weld, upstream distance, "
         "distance joint, position joint",
-        "distance relative upstream weld joint position feature start axial",
+        "distance relative absolute upstream weld joint position feature start axial",
     ),
     "downstream_offset": (
         "downstream weld, downstream distance",
@@ -115,13 +44,22 @@ _PATTERNS = {
         "joint number, weld number, joint id, weld id, pipe number, joint, weld",
         "joint weld number id upstream pipe local",
     ),
-    "joint_length": ("joint length, pipe length, weld length", "joint pipe weld local nominal"),
-    "depth": ("depth peak, depth loss, depth, loss peak, loss", "depth peak loss feature wall local nominal"),
-    "remaining_wall": ("remaining wall", "local feature"),
-    "length": ("length axial, length, axial", "feature loss peak local"),
-    "width": ("width, length around, around", "feature loss peak around local"),
+    "joint_length": (
+        "joint length, pipe length, weld length",
+        "joint pipe weld local measured nominal feature",
+    ),
+    "depth": (
+        "depth peak, depth loss, depth, loss peak, loss",
+        "depth peak loss feature wall local nominal measured",
+    ),
+    "field_depth": ("depth field, depth measured, loss field", "depth peak loss feature wall field measured"),
+    "field_length": ("length field, length measured", "axial loss feature field measured"),
+    "dent_depth": ("dent depth, dent", "depth peak feature od id diameter"),
+    "remaining_wall": ("remaining wall", "local feature measured"),
+    "length": ("length axial, length, axial", "feature loss peak local measured"),
+    "width": ("width, length around, around", "feature loss peak around local measured"),
     "clock": ("clock, around position, angle", "clock position feature around angle start peak loss"),
-    "wall": ("wall nominal, wall", "pipe joint local"),
+    "wall": ("wall nominal, wall", "pipe joint local measured"),
     "smys": ("smys, grade", "pipe grade remaining nominal"),
     "diameter": ("diameter, od", "pipe od external nominal"),
     "maop": ("maop, operating pressure", "pressure operating peak pipe local"),
@@ -135,11 +73,21 @@ _PATTERNS = {
     "kind": (
         "feature type, feature description, feature identification, type, feature, identification, "
         "feature class, description, class",
-        "feature type description identification class loss",
+        "feature type description identification class loss comment",
     ),
     "repaired": ("repaired, repair status, repair, status", "feature status"),
     "cluster": ("cluster id, cluster number, cluster", "id number feature"),
     "comment": ("comment, description", "feature description"),
+    "seam_type": ("seam type, pipe type, weld type axial, joint type, seam", "seam weld type pipe axial"),
+    "seam_clock": (
+        "seam clock, seam position, seam angle, axial weld clock, axial weld position, seam",
+        "seam weld clock position angle axial start",
+    ),
+    "latitude": ("latitude", "coordinate feature"),
+    "longitude": ("longitude", "coordinate feature"),
+    "easting": ("easting, x", "x y coordinate feature"),
+    "northing": ("northing, y", "x y coordinate feature"),
+    "elevation": ("elevation, z", "z coordinate feature pipe"),
     "run": ("run year, run id, run number, run description, run, year", "run year id number"),
 }
 _RULES = {
@@ -156,6 +104,16 @@ class Reading:
     concepts: frozenset[str]
     unknown_words: int
     unit: str | None
+
+
+@cache
+def _concept_of() -> dict[str, str]:
+    return {
+        word: "" if concept == "ignored" else concept
+        for concept, entries in vocabulary()["headers"].items()
+        for entry in entries
+        for word in split_words(entry)
+    }
 
 
 @lru_cache(maxsize=4096)
@@ -176,8 +134,14 @@ def read_header(header: str) -> Reading:
     meanings = [_concepts(word) for word in words]
     for remark in map(split_words, parsed.remarks):
         if len(remark) <= 3:  # a longer one is prose, and does not name the column
-            meanings += [_concepts(word) or [] for word in remark]
+            meanings += [_concepts(word) or [] for word in in_english(remark) if word != "y"]  # as in [Y/N]
     concepts = {concept for meaning in meanings for concept in meaning or () if concept}
+    if {"long", "lng"} & set(words) and len(concepts - {"coordinate"}) == 1 and unit in (None, "deg"):
+        concepts = {"longitude"}
+    if {"repair", "factor"} <= {*words}:
+        concepts = concepts - {"repair"} | {"erf"}
+    if unit == "%OD" and "depth" in concepts:
+        concepts.add("dent")
     if "post" in words and unit not in ("km", "mi"):  # as in "post-repair"
         concepts.add("other")
     if "w" in words and concepts & {"upstream", "downstream"}:
@@ -190,14 +154,15 @@ def read_header(header: str) -> Reading:
 
 def _concepts(word: str, parts_left: int = 4) -> list[str] | None:
     """What a word means, also where several are run together, as in WALLTHICKNESS."""
-    if word in _CONCEPT_OF:
-        return [_CONCEPT_OF[word]]
+    known = _concept_of()
+    if word in known:
+        return [known[word]]
     if word in _COMPOUNDS:
         return _COMPOUNDS[word].split()
     for size in range(min(len(word) - 2, 16), 1, -1) if parts_left > 1 else ():
         first, rest = word[:size], word[size:]
-        if first in _CONCEPT_OF and len(word) > 3 and (later := _concepts(rest, parts_left - 1)):
-            return [_CONCEPT_OF[first], *later]
+        if first in known and len(word) > 3 and (later := _concepts(rest, parts_left - 1)):
+            return [known[first], *later]
     return None
 
 
@@ -206,7 +171,7 @@ def fields_for(header: str) -> dict[str, float]:
     """The fields that a header may stand for, each with a score: the higher, the better it fits.
 
     >>> list(fields_for("Dist. to U/S GW [ft]")), list(fields_for("Dent depth (%)"))
-    (['offset'], [])
+    (['offset'], ['dent_depth'])
     """
     reading = read_header(header)
     scores = {}
@@ -234,14 +199,20 @@ def _unit_fits(name: str, reading: Reading) -> bool:
     if name.endswith(("tolerance", "burst")) and reading.unknown_words:
         return False
     if reading.unit is not None:
-        return reading.unit in FIELDS[name].units and (name != "depth_tolerance" or _is_of_depth(reading))
-    if name == "vendor_burst":  # with no unit it would only raise a question
+        return _in_field(name, reading.unit) in FIELDS[name].units and (
+            name != "depth_tolerance" or _is_of_depth(reading)
+        )
+    if name in ("vendor_burst", "dent_depth"):  # with no unit they would only raise a question
         return False
     if name == "offset":  # "Upstream weld" alone is a weld's number
         return bool(reading.concepts & {"distance", "relative", "position"})
     if name == "distance":
         return bool(reading.concepts & {"distance", "odometer", "absolute"})
     return name != "depth_tolerance" or _is_of_depth(reading)
+
+
+def _in_field(name: str, unit: str | None) -> str | None:
+    return "%" if (name, unit) == ("dent_depth", "%OD") else unit
 
 
 def _is_of_depth(reading: Reading) -> bool:
@@ -256,5 +227,5 @@ def header_score(headers: Sequence[str]) -> float:
 
 def stated_unit(field: str, header: str) -> str | None:
     """The header's unit, if it is one of the field's."""
-    unit = read_header(header).unit
+    unit = _in_field(field, read_header(header).unit)
     return unit if unit in FIELDS[field].units else None
