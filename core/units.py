@@ -80,12 +80,27 @@ _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 # pint would work out any arithmetic, so only products of names with one small power each reach it.
 _FACTOR = r"[A-Za-z°µ%_]{1,20}(\^-?\d(\.\d)?)?"
 _PLAIN_UNIT = re.compile(rf"(1/)?{_FACTOR}([/*]{_FACTOR}){{0,3}}")
+# Letter case is ignored, since people ignore it: in pipelines, mpa is never millipascals, nor mn millinewtons.
 _SPELLINGS = {
     '"': "inch", "in": "inch", "inches": "inch", "mil": "thou", "mils": "thou", "mpy": "thou/year",
-    "psig": "psi", "barg": "bar", "mpa": "MPa", "kpa": "kPa", "gpa": "GPa", "kn": "kN",
-    "y": "year", "yr": "year", "a": "year", "mm2": "mm^2", "c": "degC", "f": "degF", "°c": "degC",
-    "°f": "degF", "k": "kelvin", "n": "newton", "j": "joule", "pa": "pascal",
+    "psig": "psi", "barg": "bar", "mpa": "MPa", "kpa": "kPa", "gpa": "GPa", "mpag": "MPa", "kpag": "kPa",
+    "kn": "kN", "mn": "MN", "kj": "kJ", "mj": "MJ", "nm": "newton*meter", "knm": "kN*meter", "kips": "kip",
+    "y": "year", "yr": "year", "a": "year", "c": "degC", "f": "degF", "°c": "degC", "°f": "degF", "k": "kelvin",
+    "n": "newton", "j": "joule", "pa": "pascal", "ftlb": "ft*lbf", "ftlbf": "ft*lbf",
 }  # fmt: skip
+_REWRITES = (
+    (r"\*\*", "^"),
+    (r"(?<=[a-z])\s*\(g\)$| g$", ""),
+    (r"\s+per\s+", "/"),
+    (r"\s*([/*])\s*", r"\1"),
+    (r"(?<=[a-z])(\s+|[-·⋅.])(?=[a-z])", "*"),
+    (r"\*?(√|sqrt ?)\(?([a-z]+)\)?", r"*\2^0.5"),
+    (r"(?<=[a-z])([23])(?![\d.])", r"^\1"),
+    (
+        r"^(kg|lb)s?(?=/(cm|mm|in)\^2$)|(?<=^ft\*)(lb)s?$",
+        r"\1\3f",
+    ),  # as a pressure or an energy, a mass is a force
+)
 
 
 def measure(value: object, quantity: Quantity, *, spread: bool = False) -> float:
@@ -134,8 +149,10 @@ def _convert(number: float, unit: str, quantity: Quantity) -> float:
     for shown in (quantity.si, quantity.us):
         if unit.lower() == shown.label.lower():
             return float(shown.store(number))
-    unit = re.sub(r"\s*([/*])\s*", r"\1", unit.rstrip(".").replace("**", "^").replace("·", "*"))
-    unit = re.sub(r"[^/*^]+", lambda word: _SPELLINGS.get(word[0].lower(), word[0].lower()), unit)
+    unit = unit.lower().rstrip(".").translate(str.maketrans("²³º″”μ", '23°""µ'))
+    for pattern, replacement in _REWRITES:
+        unit = re.sub(pattern, replacement, unit)
+    unit = re.sub(r"[^/*^]+", lambda word: _SPELLINGS.get(word[0], word[0]), unit)
     if not _PLAIN_UNIT.fullmatch(unit):
         raise ValueError(unit)
     return float(_registry().Quantity(number, unit).to(quantity.internal).magnitude)

@@ -2,7 +2,6 @@
 
 import base64
 import json
-import tomllib
 import zlib
 from collections.abc import Mapping
 from typing import Any
@@ -11,6 +10,7 @@ import tomli_w
 
 from ..errors import InputError
 from ..files.decoding import to_utf8
+from ..files.toml_text import parse_toml
 
 LARGEST_FILE = 1_000_000
 LONGEST_TOKEN = 30_000
@@ -28,7 +28,7 @@ def read_toml(content: str | bytes) -> tuple[dict[str, Any], tuple[str, ...]]:
         raise InputError(f"A case file may be at most {LARGEST_FILE // 1_000_000} MB.")
     text, encoding = (content, "utf-8") if isinstance(content, str) else _decoded(content)
     try:
-        raw = tomllib.loads(text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n"))
+        raw = parse_toml(text)
     except RecursionError:
         raise InputError("The case file is nested too deeply.") from None
     except ValueError as error:

@@ -28,7 +28,7 @@ Decimal = Annotated[str | None, typer.Option(help="The decimal mark, . or , if t
 Wall = Annotated[str | None, typer.Option(help='Nominal wall, such as "0.344 in", for rows that give none.')]
 _ROWS_AT_ONCE, _MOST_REMARKS = 200_000, 30
 _FLAGS = {name: f"Use --{name}." for name in ("sheet", "run", "wall", "decimal", "encoding", "year")}
-_FLAGS["header_row"] = "At the top of a --mapping file, write: header_row = its number"
+_FLAGS["header_row"] = "Or write header_row = and its number at the top of a --mapping file."
 
 
 def open_listing(
@@ -146,6 +146,7 @@ def screen(
         on_pipe,
         with_model,
     )
+    from ..inspection.assessment.one_run import TOO_FEW
     from ..inspection.assessment.settings import ASSESSMENT
     from ..inspection.assessment.survival import survival_warning
     from ..inspection.interaction import NO_INTERACTION, rule_name
@@ -181,8 +182,16 @@ def screen(
 
     warn([*with_answers(proposal.questions), *disagreements(listed, outside, pressure)])
     ask_about_remarks(read)
-    warn([*believed.notes, *survival_warning(features, at_once, settings, believed)])
-    tell(*proposal.notes, *read.notes, *compared_with_vendor(read.vendor_figures, placed))
+    method = [
+        note for note in believed.notes if note.startswith(TOO_FEW)
+    ]  # nothing is amiss with a short list
+    warn(
+        [
+            *(note for note in believed.notes if note not in method),
+            *survival_warning(features, at_once, settings, believed),
+        ]
+    )
+    tell(*method, *proposal.notes, *read.notes, *compared_with_vendor(read.vendor_figures, placed))
     for row, column, reason in read.set_aside.head(20).itertuples(index=False):
         tell(
             f"Set aside: row {row}{f', column {column!r}' if isinstance(column, str) and column else ''}: {reason}"

@@ -13,7 +13,7 @@ from .numbers import looks_numeric
 
 Score = Callable[[Sequence[str]], float]
 
-_SEARCHED_ROWS = 100
+_SEARCHED_ROWS, _ROWS_BEYOND = 100, 2000
 _LOOK_AHEAD = 30
 _FOOTER_ROWS = 30
 _TOTAL = re.compile(
@@ -39,6 +39,20 @@ def find_header(grid: Grid, score: Score) -> int | None:
         if rank > best_rank:
             best, best_rank = index, rank
     return best
+
+
+def refuse_late_header(grid: Grid, score: Score, top: int | None, name: str) -> None:
+    """Where the search found nothing much, say so if a likelier header stands just beyond its reach."""
+    found = 0.0 if top is None else score(join_header(header_block(grid.rows(top, _LOOK_AHEAD))))
+    if found >= 2:
+        return
+    for number, row in enumerate(grid.rows(_SEARCHED_ROWS, _ROWS_BEYOND), _SEARCHED_ROWS + 1):
+        if not any(map(looks_numeric, row)) and score(row) >= 2:
+            raise InputError(
+                f"The header of '{name}' seems to be in row {number}, and only the first {_SEARCHED_ROWS} rows are "
+                "searched for it. Delete some of the rows above it.",
+                "header_row",
+            )
 
 
 def header_block(rows: list[list[str]]) -> list[list[str]]:

@@ -302,6 +302,7 @@ def _series(
         roles = roles | {"time": dated}
     header = _pressure_column(table, roles, options)
     pressures, foreign, unit = _pressures(table, header, options, notes)
+    told = len(notes)
     times = read_times(table, [h for h in roles["time"] if h != header], options, notes)
     if times is None:
         if counts := [h for h in roles["count"] if h != header and _could_count(table, h, options)]:
@@ -309,7 +310,7 @@ def _series(
                 f"Column '{counts[0]}' counts cycles, but no column gives their size. Head it Range, from trough "
                 "to peak, or give Min and Max."
             )
-        seconds = _duration(options, "The record has no column of times.") * YEAR
+        seconds = _duration(options, " ".join([*notes[told:], "The record has no column of times."])) * YEAR
         times = np.linspace(0.0, seconds, len(table))
         notes.append("There are no times: the readings are taken as evenly spaced.")
     elif options.duration:

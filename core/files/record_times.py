@@ -6,11 +6,14 @@ import numpy as np
 import pyarrow.compute as pc
 
 from . import timestamps
-from .grid import Floats, matches
+from .grid import Floats, matches, to_numpy
 from .headers import split_words
 from .record_options import Question, RecordOptions
 from .table import Table
 from .timestamps import time_unit
+
+_MINUTES_AND_SECONDS = r"^(?P<minutes>\d{1,4}):(?P<seconds>[0-5]\d[.,]\d+)$"
+_HOUR, _LONGEST_STEP = 3600.0, 900.0
 
 
 def read_times(table: Table, headers: list[str], options: RecordOptions, notes: list[str]) -> Floats | None:
@@ -39,6 +42,8 @@ def read_times(table: Table, headers: list[str], options: RecordOptions, notes: 
         if not mostly(header, ":") and not options.time_column:
             return _joined_numbers(table, headers, options)
         notes.append(f"The times are those of column '{header[:60]}'.")
+    if mostly(header, _MINUTES_AND_SECONDS):
+        return _within_the_hour(table, header, notes)
     if not mostly(header, r"^[-+]?[\d.,' ]+(e[-+]?\d+)?$") or mostly(header, date + r"|^\d{8} \d{4}"):
         seconds = timestamps.from_texts(table.cells(header).text, table.rows, options.date_order)
         in_minutes = re.search(r"(?i)(?<![:\w])(mm?|min):(ss?|sec)", header) and mostly(header, r"^\d+:\d\d$")
@@ -49,6 +54,24 @@ def read_times(table: Table, headers: list[str], options: RecordOptions, notes: 
         return timestamps.from_texts(table.cells(header).text, table.rows, options.date_order)
     notes.append(f"Column '{header[:60]}' is read as {found[1]}.")
     return found[0]
+
+
+def _within_the_hour(table: Table, header: str, notes: list[str]) -> Floats | None:
+    """Excel saves a time with fractions of a second as mm:ss.0, and loses its hour and date."""
+    parts = pc.extract_regex(table.cells(header).text, _MINUTES_AND_SECONDS).flatten()
+    minutes, seconds = (to_numpy(pc.replace_substring(part, ",", ".").cast("float64")) for part in parts)
+    times = 60 * minutes + seconds
+    known = ~np.isnan(times)
+    steps = np.diff(times[known]) if np.nanmax(times) >= _HOUR else np.diff(times[known]) % _HOUR
+    if not len(steps) or not 0 < np.median(steps) <= _LONGEST_STEP:
+        notes.append(f"Column '{header[:60]}' has lost its hours and dates, and is not used.")
+        return None
+    times[known] += _HOUR * np.cumsum(np.diff(times[known], prepend=0.0) < -_HOUR / 2)
+    notes.append(
+        f"Column '{header[:60]}' is read as minutes and seconds. It shows no hours, so the readings are taken "
+        "to follow each other with no gap of an hour or more."
+    )
+    return np.asarray(times)
 
 
 def _joined_numbers(table: Table, headers: list[str], options: RecordOptions) -> Floats:

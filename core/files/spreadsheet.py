@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import shutil
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
@@ -34,7 +35,12 @@ class Spreadsheet:
             if data.startswith(ZIP_MARK):
                 self._archive = zipfile.ZipFile(io.BytesIO(data))
                 self._check_archive(self._archive)
-            self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+            try:
+                self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+            except CalamineError:
+                if not self._archive:
+                    raise
+                self._book = CalamineWorkbook.from_filelike(_repacked(self._archive))
         self.sheet_names = [s.name for s in self._book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
         self._loaded: dict[str, Any] = {}
 
@@ -97,6 +103,17 @@ class Spreadsheet:
             if type(error).__name__ == "PanicException":  # raised by Rust, and not importable
                 raise damaged from None
             raise
+
+
+def _repacked(archive: zipfile.ZipFile) -> io.BytesIO:
+    """Calamine refuses a zip whose two headers for a part differ, if only in their time."""
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as fresh:
+        for name in dict.fromkeys(archive.namelist()):
+            with archive.open(name) as source, fresh.open(name, "w") as target:
+                shutil.copyfileobj(source, target)
+    packed.seek(0)
+    return packed
 
 
 def _batches(sheet: Any) -> Iterator[list[list[Any]]]:

@@ -10,7 +10,16 @@ import pyarrow.compute as pc
 from ..errors import InputError, unknown
 from .grid import Cells, Grid, Indices, Mask
 from .headers import parse_header
-from .layout import Score, find_header, footer_size, header_block, holds_data, join_header, repeated_headers
+from .layout import (
+    Score,
+    find_header,
+    footer_size,
+    header_block,
+    holds_data,
+    join_header,
+    refuse_late_header,
+    repeated_headers,
+)
 from .numbers import Numbers, ambiguous, own_decimal_mark, parse_numbers, punctuated
 
 REPEATED_HEADER = "repeats the header"
@@ -101,6 +110,8 @@ def read_table(grid: Grid, name: str, score: Score, header_row: int | None = Non
     if header_row is not None and not 1 <= header_row <= grid.height:
         raise InputError(f"'{name}' has no row {header_row}: it ends at row {grid.height}.", "header_row")
     top = find_header(grid, score) if header_row is None else header_row - 1
+    if header_row is None:
+        refuse_late_header(grid, score, top, name)
     if top is None:
         raise InputError(f"'{name}' is empty, or has no header in its first 100 rows.")
     block = header_block(grid.rows(top, 30))

@@ -11,6 +11,10 @@ _CHUNK = 4 << 20
 BUILT_IN_PERCENT = {"9", "10"}
 _DIMENSION = re.compile(rb'dimension ref="(?:\w+:)?([A-Z]+)(\d+)"')
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>(?!</)')
+_UNPLACED_CELL = re.compile(rb'<(?:\w+:)?c(?=[\s>/])(?! r=")')
+_ROW_OR_CELL = re.compile(rb"<(?:\w+:)?(row|c)(?=[\s>/])([^>]*)>(</)?")
+_PLACE = re.compile(rb"""\sr\s*=\s*["']([A-Z]*)(\d+)""")
+_STYLE = re.compile(rb"""\ss\s*=\s*["'](\d+)""")
 
 
 def sheet_path(archive: ZipFile, sheet: str) -> str | None:
@@ -35,6 +39,12 @@ def check_extent(archive: ZipFile, path: str, sheet: str) -> None:
     # The stated size also counts cells that are only formatted.
     rows = columns = 0
     for chunk in _chunks(archive, path):
+        if _UNPLACED_CELL.search(chunk):
+            for row, column, _ in _walk(archive, path):
+                if row > rows or column > columns:
+                    rows, columns = max(rows, row), max(columns, column)
+                    limits.check_shape(sheet, rows, columns)
+            return
         if cells := _FILLED_CELL.findall(chunk):
             rows = max(rows, int(cells[-1][1]))
             columns = max(columns, *map(_column_number, {letters for letters, _ in cells}))
@@ -50,9 +60,33 @@ def percent_cells(archive: ZipFile, path: str) -> dict[int, list[int]]:
             rf'<(?:\w+:)?c (?=[^>]*?\bs="(?:{"|".join(styles)})")[^>]*?\br="([A-Z]+)(\d+)"'.encode()
         )
         for chunk in _chunks(archive, path):
+            if _UNPLACED_CELL.search(chunk):
+                return _walked_percent_cells(archive, path, {style.encode() for style in styles})
             for letters, row in cell.findall(chunk):
                 found.setdefault(_column_number(letters) - 1, []).append(int(row) - 1)
     return found
+
+
+def _walked_percent_cells(archive: ZipFile, path: str, styles: set[bytes]) -> dict[int, list[int]]:
+    found: dict[int, list[int]] = {}
+    for row, column, attributes in _walk(archive, path):
+        if (style := _STYLE.search(attributes)) and style[1] in styles:
+            found.setdefault(column - 1, []).append(row - 1)
+    return found
+
+
+def _walk(archive: ZipFile, path: str) -> Iterator[tuple[int, int, bytes]]:
+    """Row, column and attributes of each filled cell. A row or cell that names no place follows the one before."""
+    row = column = 0
+    for chunk in _chunks(archive, path):
+        for tag, attributes, closes in _ROW_OR_CELL.findall(chunk):
+            place = _PLACE.search(attributes)
+            if tag == b"row":
+                row, column = int(place[2]) if place else row + 1, 0
+                continue
+            row, column = (int(place[2]), _column_number(place[1])) if place else (row, column + 1)
+            if not closes and not attributes.endswith(b"/"):
+                yield row, column, attributes
 
 
 def scales_to_percent(number_format: str) -> bool:

@@ -54,6 +54,16 @@ def _file_options(file: tuple[bytes, str], key: str) -> dict[str, Any]:
     return {"sheet": sheet, "decimal": decimal or None}
 
 
+def _pitch() -> float | None:
+    unit = SIZE.unit(layout.system())
+    shown = st.number_input(
+        unit.title("Pitch"), 0.001, None, None, format="%g", key=f"scan.pitch.{unit.label}",
+        placeholder="from the file", persist_state="session",
+        help="The spacing of the readings along the pipe, for a grid that gives no positions.",
+    )  # fmt: skip
+    return None if shown is None else float(unit.store(shown))
+
+
 def _take_scan(draft: Draft) -> None:
     file = _upload("A profile or a grid", "scan")
     with st.container(horizontal=True):
@@ -72,6 +82,7 @@ def _take_scan(draft: Draft) -> None:
                 axial,
                 _option("Unit", {"": "As the file says", "mm": "mm", "in": "in"}, "scan.unit") or None,
                 **_file_options(file, "scan"),
+                pitch=_pitch(),
             )
         if st.session_state.get("scan.read", (None,))[0] != (file, options):
             scan = wall_scans.read_scan(*file, options)

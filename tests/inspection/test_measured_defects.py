@@ -72,7 +72,7 @@ def test_depth_and_remaining_wall_give_the_same_answer():
         (",0,1\n0,5,5\n1,5,5\n", "does not give its unit"),
         ("mm,0,1\n0,5,5\n1,5,bad\n", "Row 3, column '1'"),
         ("mm,0,1\n0,5,5\n1,5,-999\n", "Row 3, column '1'"),
-        ("5,5,5\n5,4,5\n5,5,5\n", "A grid needs positions"),
+        ("5,5,5\n5,4,5\n5,5,5\n", "Give the pitch"),
         ("x (mm),depth (mm)\n0,1\n0,2\n", "twice"),
         ("x (mm),depth (mm)\n0,1\n5,\n9,1\n", "Row 3"),
         ("x (mm),depth (mm)\n0,1\n", "from 2 to"),

@@ -13,6 +13,7 @@ from .population import FROM_MILL, Paths
 from .settings import TOLERANCE_IN_SD
 from .tools import FINEST_SCATTER, Tool, threshold_of
 
+TOO_FEW = "There are too few corrosion features to compare"
 FEWEST_FOR_A_POPULATION = 30
 _NOISE_SHARE = 0.7
 """Of the readings' spread, the most that sizing error is allowed to explain: half their variance."""
@@ -35,9 +36,7 @@ def one_run(features: pd.DataFrame, settings: Case) -> OneRun:
     spread = float(depths[corrodes].std())
     if count < FEWEST_FOR_A_POPULATION or spread < 1:
         cause = f"All {count:,} corrosion features read about the same depth, which no tool does"
-        cause = (
-            cause if count >= FEWEST_FOR_A_POPULATION else "There are too few corrosion features to compare"
-        )
+        cause = cause if count >= FEWEST_FOR_A_POPULATION else TOO_FEW
         return replace(
             as_reported, notes=(f"{cause}, so each true depth is taken as reported ± the tolerance.",)
         )

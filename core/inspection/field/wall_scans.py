@@ -43,6 +43,8 @@ class ScanOptions:
     unit: str | None = None
     sheet: str | None = None
     decimal: str | None = None
+    pitch: float | str | None = None
+    """The spacing along the pipe of a grid that gives no positions, in mm or with its unit."""
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,7 @@ class Scan:
 
 
 def read_scan(data: bytes, filename: str, options: ScanOptions | None = None) -> Scan:
-    """A grid has positions in its first row and first column. Any other table is read as a profile."""
+    """A grid may have positions in its first row and first column. Any other table is read as a profile."""
     options = options or ScanOptions()
     workbook = open_workbook(data, filename)
     grid = workbook.grid(options.sheet)
@@ -80,12 +82,14 @@ def read_scan(data: bytes, filename: str, options: ScanOptions | None = None) ->
 
 
 def _grid_header(grid: Grid) -> int | None:
-    """The number of the row that has a corner cell, blank or in words, and then only numbers."""
+    """The number of the first row that has only numbers after its corner cell, unless it is a profile's."""
     rows = [(number, row) for number, row in enumerate(grid.rows(0, 100), start=1) if any(row)]
-    for (number, row), (_, below) in pairwise(rows):
+    for place, ((number, row), (_, below)) in enumerate(pairwise(rows)):
         first = next(index for index, cell in enumerate(below) if cell)
         across = [cell for cell in row[first + 1 :] if cell]
-        if looks_numeric(row[first]):
+        if looks_numeric(row[first]) and (
+            len(across) < 2 or (place and sum(map(bool, rows[place - 1][1])) > 1)
+        ):
             return None
         if looks_numeric(below[first]) and len(across) >= 2 and all(map(looks_numeric, across)):
             return number
@@ -102,7 +106,7 @@ def _read_profile(data: bytes, filename: str, options: ScanOptions) -> Scan:
     except InputError as error:
         if "has no column for" not in str(error):
             raise
-        hint = "A grid needs positions in its first row and first column, and a corner cell that is not a number."
+        hint = "A grid needs at least three columns, with only numbers in them."
         raise InputError(f"{error} {hint}", error.field) from None
     readings = next((name for name in _READING_NAMES if name in table.attrs["headers"]), None)
     if readings is None:
@@ -125,12 +129,7 @@ def _read_grid(table: Table, options: ScanOptions) -> Scan:
     if (overfull := table.overfull()).any():
         raise InputError(f"Row {table.rows[overfull][0]} {OVERFULL}.")
     named = parse_header(corner)
-    unit = named.unit or options.unit or next(iter(named.remarks), None)
-    if unit is None:
-        raise InputError(
-            "The grid does not give its unit. Choose one, or write (mm) or (in) in its corner cell.", "unit"
-        )
-    size = measure(f"1 {unit}", SIZE)
+    unit = named.unit or options.unit or next((r for r in named.remarks if not looks_numeric(r)), None)
     says = [
         kind
         for kind, words in (("depth", {"depth", "loss"}), ("remaining-wall", {"remaining", "thickness"}))
@@ -138,45 +137,99 @@ def _read_grid(table: Table, options: ScanOptions) -> Scan:
     ]
     readings = says[0] if len(says) == 1 else options.readings
 
-    def column(header: str, is_position: bool = False) -> Array:
-        numbers = table.numbers(header, options.decimal)
-        faulty = _unusable(numbers, unit) | (np.isnan(numbers.values) if is_position else numbers.values < 0)
-        if faulty.any():
-            place = int(faulty.argmax())
-            wanted = "a position" if is_position else "a reading of 0 or more"
-            cell = table.cells(header)[place][:40]
-            raise InputError(
-                f"Row {table.rows[place]}, column '{header}': '{cell}' is not {wanted} in {unit}."
-            )
-        return numbers.values * size
-
-    cells = np.column_stack([column(header) for header in across])
-    if options.axial == "down":
-        position = column(corner, is_position=True)
+    top = _top_row(table, options.decimal, unit)
+    rows = np.column_stack([_column(table, header, options.decimal, unit) for header in table.headers])
+    has_down, has_across = (_are_positions(values, rows[:, 1:]) for values in (rows[:, 0], top[1:]))
+    if np.isnan(top[0]):  # a corner goes with both or with neither
+        has_down = has_across = has_down or has_across
+    for header, values in list(zip(table.headers, rows.T, strict=True))[has_down:]:
+        _refuse(table, header, values < 0, f"a reading of 0 or more in {unit}")
+    cells = (rows if has_across else np.vstack([top, rows]))[:, has_down:]
+    notes = [f"Row {r} {why} and is left out." for r, why in table.skipped.items()][:20]
+    cells = cells if options.axial == "down" else cells.T
+    if has_down if options.axial == "down" else has_across:
+        position = rows[:, 0] if options.axial == "down" else top[has_down:]
+        position = _checked_positions(table, position, len(cells), options.axial) * _size(unit)
     else:
-        position, cells = _header_positions(table, options.decimal, unit) * size, cells.T
-    return _deepest_path(
-        position,
-        cells,
-        readings,
-        [f"Row {r} {why} and is left out." for r, why in table.skipped.items()][:20],
+        pitch = _pitch(options)
+        position = pitch * np.arange(len(cells))
+        notes.append(
+            f"The grid gives no positions along the pipe. Its readings are taken as {pitch:g} mm apart."
+        )
+    return _deepest_path(position, cells * _size(unit), readings, notes)
+
+
+def _size(unit: str | None) -> float:
+    if unit is None:
+        raise InputError(
+            "The grid does not give its unit. Choose one, or write (mm) or (in) in its corner cell.", "unit"
+        )
+    return measure(f"1 {unit}", SIZE)
+
+
+def _pitch(options: ScanOptions) -> float:
+    if options.pitch is None:
+        where = "column" if options.axial == "down" else "row"
+        raise InputError(
+            f"The grid's first {where} holds readings, not positions. Give the pitch: the spacing of the readings "
+            "along the pipe.",
+            "pitch",
+        )
+    if not (pitch := measure(options.pitch, SIZE)) > 0:
+        raise InputError("The pitch must be above 0.", "pitch")
+    return pitch
+
+
+def _are_positions(values: Array, readings: Array) -> bool:
+    """Positions are evenly spaced, or at least unlike the readings."""
+    values, readings = values[~np.isnan(values)], readings[readings >= 0]
+    steps = np.diff(np.sort(values))
+    if len(values) < 2 or not len(readings):
+        return True
+    are_alike = 0.5 * readings.min() <= np.median(values) and values.max() <= 1.5 * readings.max()
+    are_even = (
+        steps.min() > 0
+        and np.ptp(steps) <= 0.02 * steps.max()
+        and (len(steps) > 2 or values.min() <= steps.min())
     )
+    return bool(are_even or not are_alike)
 
 
-def _unusable(numbers: Numbers, unit: str) -> Array:
+def _checked_positions(table: Table, position: Array, count: int, axial: str) -> Array:
+    if axial == "down":
+        _refuse(table, table.headers[0], np.isnan(position), "a position")
+    if len(position) != count or np.isnan(position).any():
+        raise InputError(f"Row {table.header_row}: each of its readings needs a position along the pipe.")
+    return position
+
+
+def _column(table: Table, header: str, decimal: str | None, unit: str | None) -> Array:
+    numbers = table.numbers(header, decimal)
+    _refuse(table, header, _unusable(numbers, unit), f"a number in {unit or 'the unit of the grid'}")
+    return numbers.values
+
+
+def _refuse(table: Table, header: str, faulty: Array, wanted: str) -> None:
+    if faulty.any():
+        place = int(faulty.argmax())
+        cell = table.cells(header)[place][:40]
+        raise InputError(f"Row {table.rows[place]}, column '{header}': '{cell}' is not {wanted}.")
+
+
+def _unusable(numbers: Numbers, unit: str | None) -> Array:
     foreign = numbers.having(lambda own: bool(own) and unit_name(own) != unit)
     return np.asarray(numbers.unreadable | numbers.below | foreign)
 
 
-def _header_positions(table: Table, decimal: str | None, unit: str) -> Array:
-    headers = Cells(pa.array(table.headers[1:]))
-    mark = own_decimal_mark(headers) or next(
+def _top_row(table: Table, decimal: str | None, unit: str | None) -> Array:
+    """The header's own numbers, with NaN for a corner in words."""
+    texts = Cells(pa.array([table.whole(header)[table.header_row - 1] for header in table.headers]))
+    mark = own_decimal_mark(texts) or next(
         (mark for header in table.headers if (mark := own_decimal_mark(table.cells(header)))), decimal or "."
     )
-    numbers = parse_numbers(headers, mark)
-    if (faulty := _unusable(numbers, unit) | np.isnan(numbers.values)).any():
-        header = headers[int(faulty.argmax())][:40]
-        raise InputError(f"Row {table.header_row}: '{header}' is not a position of its own along the pipe.")
+    numbers = parse_numbers(texts, mark)
+    if (faulty := _unusable(numbers, unit)[1:]).any():
+        raise InputError(f"Row {table.header_row}: '{texts[int(faulty.argmax()) + 1][:40]}' is not a number.")
     return numbers.values
 
 

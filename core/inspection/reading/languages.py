@@ -2,7 +2,6 @@
 
 import os
 import re
-import tomllib
 from collections import defaultdict
 from functools import cache
 from pathlib import Path
@@ -12,6 +11,7 @@ import platformdirs
 from ...errors import InputError, unknown
 from ...files.decoding import to_utf8
 from ...files.headers import split_words
+from ...files.toml_text import parse_toml
 
 _BUILT_IN = Path(__file__).parents[3] / "data" / "vocabulary"
 _SECTIONS = ("words", "headers", "kinds")
@@ -49,8 +49,8 @@ def _read(path: Path) -> dict[str, Section]:
     try:
         if path.stat().st_size > _LARGEST_FILE:
             raise InputError(f"it is over the limit of {_LARGEST_FILE >> 20} MB")
-        sections = tomllib.loads(to_utf8(path.read_bytes(), path.name)[0].decode())
-    except (OSError, ValueError) as problem:
+        sections = parse_toml(to_utf8(path.read_bytes(), path.name)[0].decode())
+    except (OSError, ValueError, RecursionError) as problem:
         raise InputError(f"The vocabulary {path} cannot be read: {problem}.") from None
     for name, section in sections.items():
         if name not in _SECTIONS or not isinstance(section, dict):

@@ -1,6 +1,5 @@
 """How a vendor's listing is to be read: which column holds what, in which unit."""
 
-import tomllib
 from dataclasses import asdict, dataclass, field, fields
 
 import tomli_w
@@ -8,6 +7,7 @@ import tomli_w
 from ...errors import InputError, unknown
 from ...files.decoding import check_encoding
 from ...files.headers import unit_name
+from ...files.toml_text import parse_toml
 from ...units import M_PER_FOOT, M_PER_MILE, MM_PER_INCH, MPA_PER_BAR, MPA_PER_PSI
 from .questions import Question, mapping_line
 
@@ -159,8 +159,8 @@ class Mapping:
     @classmethod
     def from_toml(cls, text: str) -> "Mapping":
         try:
-            entries = tomllib.loads(text.lstrip("\ufeff"))
-        except tomllib.TOMLDecodeError as error:
+            entries = parse_toml(text)
+        except (ValueError, RecursionError) as error:
             raise InputError(f"The mapping is not valid TOML: {error}.") from None
         known = [entry.name for entry in fields(cls)]
         for key, value in entries.items():

@@ -48,6 +48,8 @@ class Proposal:
     notes: list[str] = field(default_factory=list)
     asked_kinds: list[str] = field(default_factory=list)
     """The texts of unknown kind whose rows have a depth. The others change no result."""
+    doubts: list[str] = field(default_factory=list)
+    """Those of the questions that are about our own choice of sheet and columns. A review does not raise them."""
 
 
 def propose(
@@ -69,9 +71,17 @@ def propose(
     )  # fmt: skip
     proposal = _complete(workbook, table, mapping, choice)
     questions += [] if "kind" in own else choice.questions
-    return replace(
-        proposal, questions=questions + proposal.questions, notes=notes + choice.notes + proposal.notes
-    )
+    questions += [
+        Question(
+            f"Columns '{choice.columns[name]}' and '{others[0]}' could both be the {FIELDS[name].label.lower()}. "
+            "Choose one.",
+            f"{mapping_line('columns', name, choice.columns[name])} (or the other)",
+        )
+        for name, others in choice.rivals.items()
+        if name in choice.columns
+    ]
+    notes += choice.notes + proposal.notes
+    return replace(proposal, questions=questions + proposal.questions, notes=notes, doubts=questions)
 
 
 def review(workbook: Workbook, mapping: Mapping) -> Proposal:
@@ -125,11 +135,7 @@ def _complete(workbook: Workbook, table: Table, mapping: Mapping, ours: Choice) 
     sized = has_depth(table, mapping)
     groups, has_kinds = described.in_groups(), "kind" in mapping.columns
     counts, kinds = _kinds(groups, row_kinds(table, mapping, described, sized))
-    unknown = (
-        (codes == UNKNOWN)
-        & has_kinds
-        & (sized if {"depth", "remaining_wall"} & mapping.columns.keys() else False)
-    )
+    unknown = (codes == UNKNOWN) & sized & has_kinds
     asked = _ask_kinds(groups.take(unknown).used(), table.rows[unknown], mapping, questions)
 
     runs = run_names(run_labels(table, mapping))
@@ -153,9 +159,14 @@ def _with_units(
 ) -> tuple[Mapping, list[str]]:
     rivals = {name: headers for name, headers in ours.rivals.items() if name in ours.columns}
     units, metal_loss = find_units(table, mapping, codes), is_kind(codes, *METAL_LOSS) | (codes == UNKNOWN)
-    known = {name: unit for name, unit in units.found.items() if name not in units.inferred or name == "smys"}
-    settled, doubts = confirmed(table, replace(mapping, units=known), metal_loss, rivals)
+    known = {
+        name: unit
+        for name, unit in units.found.items()
+        if name not in units.inferred or name not in ("depth", "length", "wall")
+    }
+    settled, contradictions = confirmed(table, replace(mapping, units=known), metal_loss, rivals)
     for name, (header, unit) in settled.items():
+        ours.rivals.pop(name, None)
         mapping = replace(
             mapping, columns=mapping.columns | {name: header}, units=mapping.units | {name: unit}
         )
@@ -177,17 +188,8 @@ def _with_units(
     ]
     notes += [f"Column '{mapping.columns[name]}' has no unit, and is only kept as text." for name in left_out]
     columns = {name: header for name, header in mapping.columns.items() if name not in left_out}
-    questions: list[str] = [
-        Question(
-            f"Columns '{columns[name]}' and '{others[0]}' could both be the {FIELDS[name].label.lower()}. Choose one.",
-            mapping_line("columns", name, others[0]),
-        )
-        for name, others in rivals.items()
-        if name not in settled
-    ]
     return replace(mapping, columns=columns, units=units.found), [
-        *questions,
-        *doubts,
+        *contradictions,
         *_ask_units(units, columns),
     ]
 

@@ -52,7 +52,7 @@ def parse(data: bytes, filename: str) -> Element:
     except ElementTree.ParseError as error:
         raise InputError(f"'{filename}' is not well-formed XML: {error}.") from None
     root: Element = parsing.root
-    if root.tag != "opsa-mef":
+    if root.tag not in ("opsa-mef", "open-psa"):  # XFTA writes the latter
         raise InputError(
             f"'{filename}' is not an Open-PSA model: it starts with <{root.tag[:60]}>, not <opsa-mef>."
         )
