@@ -16,7 +16,7 @@ from .fosm import fosm
 from .importance import TimeSampler, lean_estimate, mixture_around
 from .monte_carlo import FEWEST_SAMPLES, monte_carlo
 from .problem import Margins, Problem, guarded
-from .result import Result
+from .result import Z95, Result
 from .subset import SubsetSimulation
 
 METHODS = ("auto", "fosm", "form", "sorm", "monte-carlo", "importance", "subset")
@@ -168,11 +168,16 @@ def _auto(problem: Problem, time: float, rng: np.random.Generator, target_cov: f
     ):
         return min(check, result, key=lambda candidate: candidate.cov)
     lesser, greater = sorted((check, result), key=lambda candidate: candidate.interval[0])
-    if lesser.pf > greater.pf / 1.25 or lesser.is_upper_bound:
+    if lesser.is_upper_bound:
+        return greater
+    # Nothing tells which is right, so the interval takes in both.
+    interval = (lesser.interval[0], max(lesser.interval[1], greater.interval[1]))
+    greater = replace(greater, interval=interval, cov=max(greater.cov, (1 - interval[0] / greater.pf) / Z95))
+    if lesser.pf > greater.pf / 1.25:
         return greater
     disagreement = (
         f"Two methods disagree: {greater.method} gives {greater.pf:.2e} and {lesser.method} {lesser.pf:.2e}. "
-        "The greater is reported, since the other has probably missed some failures."
+        "The greater is reported, since the other may have missed some failures. The interval covers both."
     )
     return replace(greater, warnings=(*greater.warnings, disagreement))
 

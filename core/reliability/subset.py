@@ -11,7 +11,7 @@ from ..arrays import Array
 from .problem import Problem
 from .result import NONE_SEEN, Result, logit_interval, upper_bound
 
-_CHAIN_LENGTH = 10
+_CHAIN_LENGTH, _SPREADING_WALKS = 10, 2
 _SMALLEST = 1e-20
 
 
@@ -67,14 +67,18 @@ class SubsetSimulation:
         reached, spread = 1.0, 0.6
         while True:
             level = float(np.partition(g, self.chains - 1)[self.chains - 1])
-            if level >= g.max() > g.min():  # a plateau: step to what lies below it
-                level = float(g[g < level].max())
+            if level >= g.max() > g.min():
+                # A plateau: step just below it. The highest sample there would overstate Pf.
+                level = float(np.nextafter(level, -np.inf))
             if level <= 0 or level >= g.max() or reached < _SMALLEST:
                 break
             inside = np.flatnonzero(g <= level)
             reached *= len(inside) / len(g)
             seeds = np.resize(self.rng.permutation(inside), self.chains)
             u, g, spread = self._walk(u[:, seeds], g[seeds], level, size, spread)
+            # Chains from the few points below a plateau have not spread out yet, and the next level would lean on them.
+            for _ in range(_SPREADING_WALKS * (len(inside) < self.chains / 10)):
+                u, g, spread = self._walk(u[:, -self.chains :], g[-self.chains :], level, size, spread)
         failed = np.flatnonzero(g <= 0)
         if len(failed):
             self.failures.append(u[:, self.rng.permutation(failed)[:200]])

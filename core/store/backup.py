@@ -43,6 +43,28 @@ def _is_backup(path: Path) -> bool:
         return False
 
 
+def _has_own_pipelines(pipelines: pa.Table) -> bool:
+    """The demo comes by itself to a database that the dashboard has made afresh."""
+    return not all(pipelines["is_demo"].to_pylist())
+
+
+def _refuse_to_empty(path: Path, tables: dict[str, pa.Table]) -> None:
+    if _has_own_pipelines(tables["pipelines"]):
+        return
+    try:
+        with zipfile.ZipFile(path) as archive:
+            pipelines = pq.read_table(pa.BufferReader(archive.read("pipelines.parquet")))
+            held = sum(json.loads(archive.read(_MANIFEST))["rows"].values())
+    except (zipfile.BadZipFile, OSError, KeyError, ValueError, pa.ArrowException):
+        return
+    is_emptier = not len(tables["pipelines"]) and held > sum(map(len, tables.values()))
+    if _has_own_pipelines(pipelines) or is_emptier:
+        raise InputError(
+            f"The database holds no pipeline of your own, and {path} holds more than it does, so that backup is "
+            "left alone. Check --db, restore from it, or name a new zip file."
+        )
+
+
 def back_up(database: Database, path: Path) -> dict[str, int]:
     """Returns the rows of each table. The file appears only once it is whole, and replaces only a backup."""
     if path.is_dir():
@@ -52,6 +74,7 @@ def back_up(database: Database, path: Path) -> dict[str, int]:
             f"{path} exists and is not a PipeRisk backup, so it is left alone. Name a new zip file."
         )
     tables, next_id = _contents(database)
+    _refuse_to_empty(path, tables)
     rows = {name: len(table) for name, table in tables.items()}
     manifest = {"schema_version": len(schema.MIGRATIONS), "version": __version__, "made_at": f"{now()}Z"}
     partial = path.with_name(f"{path.name}.partial")
@@ -121,6 +144,8 @@ def restore(path: Path, target: Path, replace: bool = False, who: str = "local u
     refusal = InputError(
         f"{target} is not empty. Pass --replace to restore over it; what it holds is kept beside it."
     )
+    if target.is_file() and not target.stat().st_size:
+        target.unlink()  # there is nothing in it to keep
     try:
         database = Database(target, who)
         if any(len(table) for table in _contents(database)[0].values()):

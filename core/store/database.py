@@ -102,7 +102,12 @@ class Database:
         wanted = up_to or len(schema.MIGRATIONS)
         if self.path.is_dir():
             raise StoreError(f"{self.path} is a folder. Name a database file.")
-        if not self.path.exists() or (self.path.is_file() and not self.path.stat().st_size):
+        if self.path.is_file() and not self.path.stat().st_size:
+            raise DamagedError(
+                f"{self.path} is empty (0 bytes), so it is damaged or was cut short. `piperisk restore` "
+                "brings back a backup. To start afresh, delete the file."
+            )
+        if not self.path.exists():
             self._create(wanted)
         with self.read() as transaction:
             version = self._version(transaction)
@@ -144,13 +149,20 @@ class Database:
         fresh.path = self.path.with_name(f"{self.path.name}.{uuid.uuid4().hex[:8]}.new")
         try:
             fresh._migrate(version)
-            if not self.path.exists() or not self.path.stat().st_size:
+            if not self.path.exists():
+                self._set_log_aside()
                 fresh.path.replace(self.path)
         except StoreError as error:
             raise StoreError(str(error).replace(str(fresh.path), str(self.path))) from error
         finally:
             with suppress(OSError):
                 fresh.path.unlink()
+
+    def _set_log_aside(self) -> None:
+        """A killed process leaves a write-ahead log. Without its own database, DuckDB would replay it into ours."""
+        log = self.path.with_name(f"{self.path.name}.wal")
+        with suppress(FileNotFoundError):
+            log.replace(log.with_name(f"{self.path.name}.orphaned-{now():%Y%m%d-%H%M%S}.wal"))
 
     def _version(self, transaction: Transaction) -> int:
         tables = {name for (name,) in transaction.rows("SELECT table_name FROM duckdb_tables()")}

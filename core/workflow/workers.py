@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
@@ -11,8 +12,11 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from ..errors import InputError, PipeRiskError
+from .portable import PortableExecutor
 
 _CONNECT_SECONDS = 15
+_MOST_ON_WINDOWS = 61
+"""A larger ProcessPoolExecutor raises ValueError there."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,8 @@ def threads(count: int = 2) -> Iterator[Workers]:
 @contextmanager
 def processes(count: int | None = None) -> Iterator[Workers]:
     count = count or cores()
+    if sys.platform == "win32":
+        count = min(count, _MOST_ON_WINDOWS)
     keep_numpy_to_one_thread()
     pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _follow_parent)
     try:
@@ -91,7 +97,7 @@ def cluster(address: str) -> Iterator[Workers]:
         except TimeoutError:
             raise InputError(f"The scheduler at {address} has no workers.") from None
         try:
-            yield Workers(client.get_executor(pure=False), sum(client.nthreads().values()))
+            yield Workers(PortableExecutor(client.get_executor(pure=False)), sum(client.nthreads().values()))
         except KilledWorker:
             raise PipeRiskError(
                 "The cluster keeps losing workers. Check that they have PipeRisk, and enough memory."

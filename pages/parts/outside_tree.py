@@ -47,7 +47,7 @@ def show_outside_model() -> None:
             "Tree": lambda: tree_view.show_tree(live, True, 0, "Click a gate to open the tree there."),
             "Cut sets": lambda: tree_view.show_cut_sets(live, 0, "Probability"),
             "Importance": lambda: tree_view.show_importance(live, 0, "Probability"),
-            "Edit": lambda: tree_editor.edit_tree(live, keep, "outside"),
+            "Edit": lambda: tree_editor.edit_tree(live, keep, "outside", is_stored=False),
         },
     )
     tree_editor.download_tree(live, 0, "")

@@ -1,6 +1,7 @@
 """Changing a fault tree: by adding an event, in a table, or from Open-PSA files."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -11,7 +12,7 @@ from core.risk import tree_edits
 from core.risk.open_psa import HOURS_A_YEAR, LARGEST_FILE, Model, read_model, to_xml
 from core.risk.trees import LiveTree
 
-from . import layout
+from . import layout, stored
 
 Save = Callable[[FaultTree], None]
 _NEW_KINDS = {
@@ -20,9 +21,10 @@ _NEW_KINDS = {
 }
 
 
-def edit_tree(live: LiveTree, save: Save, key: str) -> None:
+def edit_tree(live: LiveTree, save: Save, key: str, is_stored: bool = True) -> None:
     """`save` is given only trees that are whole. Constants alone are offered where there is no calendar."""
     tree, has_years = live.tree, bool(live.parts.labels)
+    submit = partial(stored.button, in_form=True) if is_stored else st.form_submit_button
     with st.form(f"add_event_{key}_{layout.fresh()}"):  # empty again after each save
         name, kind, value, joint, beside = st.columns([1.2, 1.3, 0.8, 0.7, 1.3])
         label = name.text_input("New event", max_chars=80, placeholder="Operator error")
@@ -32,7 +34,7 @@ def edit_tree(live: LiveTree, save: Save, key: str) -> None:
         text = value.text_input("Probability", max_chars=30, placeholder="1e-4")
         gate_kind = joint.selectbox("Joined by", ["or", "and"], format_func=str.upper)
         target = beside.selectbox("To", tree.used[::-1], format_func=tree.label)
-        if st.form_submit_button("Add and save"):
+        if submit("Add and save"):
             with layout.guarded():
                 event = Event(
                     event_kind, tree_edits.read_probability(text, label or "The event"), label=label.strip()
@@ -55,7 +57,7 @@ def edit_tree(live: LiveTree, save: Save, key: str) -> None:
             key=f"tree_rows_{key}_{version}",
         )  # fmt: skip
         top = st.text_input("Top gate", tree.top, width=340, key=f"tree_top_{key}_{version}")
-        if st.form_submit_button("Save the table", type="primary"):
+        if submit("Save the table", type="primary"):
             with layout.guarded():
                 save(tree_edits.from_table(table, top))
     st.caption(

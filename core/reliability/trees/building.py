@@ -1,7 +1,10 @@
 """From gates to a decision diagram, by the `dd` package, within limits of time and memory."""
 
+import sys
+import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -21,6 +24,7 @@ _FIRST_SIFT = 2_000
 _QUICK_SECONDS = 2e-4
 _SIFT_SECONDS = 2.0
 _SIFT_WORK = 3e6
+_RECURSING = threading.Lock()
 
 
 class _TooLargeError(Exception):
@@ -40,13 +44,29 @@ class _Attempt:
 def build(logic: Logic) -> Diagram:
     for attempt in _attempts(logic):
         try:
-            return _Builder(logic, attempt).diagram()
+            builder = _Builder(logic, attempt)
+            with nullcontext() if builder.reorder else _room_to_recurse(logic.variables):
+                return builder.diagram()
+        except RecursionError:
+            raise  # a RuntimeError too, but no sign of a large diagram
         except (_TooLargeError, RuntimeError, MemoryError, ValueError):
             continue  # CUDD reports its memory limit as any of these
     raise InputError(
         f"The tree under '{logic.gates[-1][0]}' is too entangled to solve exactly: its decision diagram passes "
         f"the limit of {MOST_NODES:,} nodes or {MOST_SECONDS:.0f} s. Solve its branches apart."
     )
+
+
+@contextmanager
+def _room_to_recurse(variables: int) -> Iterator[None]:
+    """Without CUDD, `dd` recurses once for each variable. From Python 3.11, such calls use no C stack."""
+    with _RECURSING:
+        usual = sys.getrecursionlimit()
+        sys.setrecursionlimit(usual + 2 * variables)
+        try:
+            yield
+        finally:
+            sys.setrecursionlimit(usual)
 
 
 def _attempts(logic: Logic) -> Iterator[_Attempt]:
@@ -128,7 +148,8 @@ class _Builder:
         return result
 
     def _watch(self, function: Any) -> None:
-        size = 0 if function is None else len(function)
+        # Without CUDD, measuring is slow, and the manager keeps its own limit on nodes.
+        size = len(function) if function is not None and self.reorder else 0
         if size > self.attempt.most_nodes or time.thread_time() > self.attempt.deadline:
             raise _TooLargeError
         if self.reorder and self.attempt.sifts and size > self.sift_at:

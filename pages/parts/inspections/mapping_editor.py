@@ -84,7 +84,7 @@ def _choose_kinds(texts: list[str], counts: dict[str, int], scope: str) -> dict[
     grid = st.columns(3) if texts else []
     answers = {
         text: grid[index % 3].selectbox(
-            layout.plain(f"What is {f'“{text[:60]}”' if text else 'a row with no kind'}? Rows: {counts.get(text, 1):,}"),
+            layout.plain(f"What is “{text[:60] or '(blank)'}”? Rows: {counts.get(text, 1):,}"),
             KIND_CHOICES, None, key=f"kind_{scope}_{text}", placeholder="unknown",
         )
         for index, text in enumerate(texts)
