@@ -170,7 +170,7 @@ def files() -> None:
 
 title = f"Pf, cumulative by {year}"
 layout.tabs(
-    "view",
+    "tree_view",
     {
         "Tree": tree,
         "Cut sets": lambda: tree_view.show_cut_sets(live, now, title),

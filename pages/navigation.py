@@ -19,7 +19,7 @@ layout.close_finished()
 address.begin_page(page.url_path)
 stored.begin_run(visitor)
 try:
-    saved_views.follow_link()
+    saved_views.follow_link(page.url_path)
     with st.sidebar:
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             st.segmented_control(

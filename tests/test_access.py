@@ -1,3 +1,5 @@
+import time
+
 import pytest
 
 from core.access import Policy, Visitor
@@ -35,6 +37,53 @@ def test_who_is_admitted(email, verified, can_edit):
     assert (visitor and visitor.can_edit) == can_edit
 
 
+TENANT = "11111111-2222-3333-4444-555555555555"
+ENTRA = {
+    "ver": "2.0", "iss": f"https://login.microsoftonline.com/{TENANT}/v2.0", "tid": TENANT, "sub": "made-up",
+    "oid": "made-up", "aud": "piperisk", "preferred_username": "Lead@example.com",
+}  # fmt: skip
+OKTA = {
+    "ver": 1, "iss": "https://example.okta.com", "sub": "00umadeup", "idp": "00omadeup", "amr": ["pwd"],
+    "aud": "piperisk", "preferred_username": "lead@example.com", "email": "lead@example.com",
+}  # fmt: skip
+ELSEWHERE = {"idp": "https://sts.windows.net/99999999-2222-3333-4444-555555555555/"}
+
+
+def with_access(**settings):
+    return SECRETS | {"access": SECRETS["access"] | settings}
+
+
+@pytest.mark.parametrize(("token", "changes", "can_edit"), [
+    (ENTRA, {}, True),
+    (ENTRA, {"preferred_username": "other@example.com", "email": "lead@example.com"}, False),
+    (ENTRA, {"iss": ENTRA["iss"].replace("1111", "9999")}, None),
+    (ENTRA, ELSEWHERE | {"email": "lead@example.com"}, None),
+    (ENTRA, {"acct": 1}, None),
+    (ENTRA, ELSEWHERE | {"email": "kim@example.org", "xms_edov": True}, False),
+    (OKTA, {}, True),
+    (OKTA, {"preferred_username": "lead"}, True),
+    (OKTA, {"preferred_username": "other@example.com"}, False),
+    (OKTA, {"email_verified": False}, None),
+    (OKTA, {"iss": "https://example.okta.com.example.net"}, None),
+])  # fmt: skip
+def test_the_operators_own_tenant_is_believed_once_it_is_named(token, changes, can_edit):
+    claims = token | changes | {"iat": time.time()}
+    visitor = Policy.read(with_access(trusted_issuer=token["iss"])).admit(claims)
+    assert (visitor and visitor.can_edit) == can_edit
+    assert Policy.read(SECRETS).admit(claims) is None
+
+
+def test_a_sign_in_runs_out():
+    def admitted(policy, hours_ago):
+        return policy.admit(
+            {"email": "lead@example.com", "email_verified": True, "iat": time.time() - 3600 * hours_ago}
+        )
+
+    assert admitted(Policy.read(SECRETS), 11.9) and not admitted(Policy.read(SECRETS), 12.1)
+    assert admitted(Policy.read(with_access(sign_in_hours=48)), 47)
+    assert admitted(Policy.read(with_access(sign_in_hours=1), public=True), 2) == Visitor("guest", False)
+
+
 def test_guests_only_view_and_only_where_that_was_chosen():
     assert Policy.read(SECRETS).admit(None) is None
     assert (
@@ -53,6 +102,9 @@ def test_guests_only_view_and_only_where_that_was_chosen():
         (SECRETS | {"auth": AUTH | {"cookie_secret": "short"}}, "at least 32"),
         (SECRETS | {"access": {"editor": ["a@example.com"]}}, "Did you mean 'editors'"),
         (SECRETS | {"access": {"editors": "a@example.com"}}, "must be a list"),
+        (with_access(trusted_issuer="https://login.microsoftonline.com/common/v2.0"), "your own tenant"),
+        (with_access(trusted_issuer=True), "https address"),
+        (with_access(sign_in_hours=1000), "at most 720"),
     ],
 )
 def test_a_faulty_sign_in_file_is_refused(secrets, cause):

@@ -29,6 +29,10 @@ def serve(
     public_read_only: Annotated[
         bool, typer.Option("--public-read-only", help="Anyone may view. Only signed-in editors may change.")
     ] = False,
+    allowed_host: Annotated[
+        list[str] | None,
+        typer.Option(help="A name to answer to besides localhost, such as a proxy's. Repeatable."),
+    ] = None,
 ) -> None:
     """Start the dashboard."""
     from ..store import Database
@@ -38,6 +42,7 @@ def serve(
     # Opened here so that a file which cannot be used is reported at once, not in the browser.
     environment = {**os.environ, "PIPERISK_DB": str(Database(db).path), PUBLIC_READ_ONLY: str(policy.public)}
     command = [sys.executable, "-P", "-m", "streamlit", "run", str(_APP), f"--server.address={host}"]
+    command += [f"--server.allowedHosts={name}" for name in allowed_host or ()]
     if sign_in:
         command.append(f"--secrets.files={sign_in.resolve()}")
     if port:

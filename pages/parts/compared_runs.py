@@ -48,7 +48,7 @@ def select_runs() -> tuple[Pipeline, tuple[int, ...]]:
     earlier = next(run for run in runs if run.id == earlier_id)
     between = usual_runs([run for run in before if run.time > earlier.time])
     with fourth:
-        if between and not st.toggle("With the runs between", True, key="between", bind="query-params"):
+        if between and not st.toggle("With the runs between", True, key="with_between", bind="query-params"):
             between = []
         stored.demo_notice(line)
     return line, tuple(run.id for run in (earlier, *between, later))

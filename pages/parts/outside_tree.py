@@ -42,7 +42,7 @@ def show_outside_model() -> None:
         if tree.unused:
             layout.warnings([f"Not under the top gate, and so not counted: {some_of(tree.unused)}."])
     layout.tabs(
-        "view",
+        "tree_view",
         {
             "Tree": lambda: tree_view.show_tree(live, True, 0, "Click a gate to open the tree there."),
             "Cut sets": lambda: tree_view.show_cut_sets(live, 0, "Probability"),

@@ -7,9 +7,12 @@ from core.store import views
 from . import address, layout, menu, stored
 
 LINK_VERSION = 1
+# Streamlit carries a bound widget's value to any page that binds the same name, so each name has one meaning.
+SHARED_PARAMETERS = ("units", "year", "cumulative")
+_RENAMED = {"run-comparison": {"between": "with_between"}, "fault-tree": {"view": "tree_view"}}
 
 
-def follow_link() -> None:
+def follow_link(page: str = "") -> None:
     """Call this before any bound widget is drawn, so that the view's address can still set them all."""
     version = st.query_params.get("v", "1")
     if version != str(LINK_VERSION):
@@ -17,6 +20,10 @@ def follow_link() -> None:
             "This link is from a newer version of PipeRisk, and may not open as it was sent."
         )
     address.publish("v", LINK_VERSION)
+    renamed = _RENAMED.get(page, {})
+    if renamed.keys() & st.query_params.keys():
+        parameters = {renamed.get(name, name): value for name, value in st.query_params.to_dict().items()}
+        st.switch_page(menu.script(page), query_params=parameters)
     if (code := st.query_params.get("saved")) is None:
         return
     del st.query_params["saved"]

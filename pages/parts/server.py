@@ -11,6 +11,8 @@ from starlette.middleware import Middleware
 from starlette.requests import HTTPConnection
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
+from streamlit import config
+from streamlit.web.server.starlette.starlette_websocket import is_host_allowed
 
 from core.access import Policy, is_loopback
 from core.errors import InputError
@@ -32,9 +34,25 @@ def middleware() -> list[Middleware]:
     except InputError as problem:
         print(f"Error: {problem}", file=sys.stderr)
         raise SystemExit(2) from None
+    hosts = policy().allowed_hosts(st.get_option("server.allowedHosts"), st.get_option("server.address"))
+    config.set_option("server.allowedHosts", hosts)  # st.set_option takes no server options
     if policy().is_open:
-        return [Middleware(LoopbackOnly)]
-    return [Middleware(ReturnAfterSignIn)] if policy().sign_in else []
+        return [Middleware(LoopbackOnly), Middleware(KnownHostsOnly)]
+    return [Middleware(KnownHostsOnly), *[Middleware(ReturnAfterSignIn)] * policy().sign_in]
+
+
+class KnownHostsOnly:
+    """Streamlit checks the name on its WebSocket only, and would leave the visitor with a page that never loads."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self.app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http" or is_host_allowed(HTTPConnection(scope).headers.get("host")):
+            await self.app(scope, receive, send)
+        else:
+            refusal = "PipeRisk does not answer to this name. Open it at localhost, or start it with --allowed-host."
+            await PlainTextResponse(refusal, 403)(scope, receive, send)
 
 
 class LoopbackOnly:

@@ -2,14 +2,16 @@
 
 import streamlit as st
 
-from core.access import Visitor, verified_email
+from core.access import Visitor
 
 from . import layout
 from .server import policy
 
 
 def _is_signed_in() -> bool:
-    return policy().sign_in and bool(st.user.get("is_logged_in"))
+    return (
+        policy().sign_in and bool(st.user.get("is_logged_in")) and not policy().has_lapsed(st.user.to_dict())
+    )
 
 
 def visitor() -> Visitor | None:
@@ -19,15 +21,20 @@ def visitor() -> Visitor | None:
 def show_door() -> None:
     st.title("PipeRisk", anchor=False)
     if not _is_signed_in():
+        if st.user.get("is_logged_in"):
+            st.write(f"A sign-in lasts {policy().sign_in_hours:g} hours, and yours has run out.")
         st.write("Sign in to go on. You will come back to the link that you opened.")
         st.button("Sign in", type="primary", on_click=st.login)
         return
-    if email := verified_email(st.user.to_dict()):
+    if email := policy().name_in(st.user.to_dict()):
         layout.error(
             f"{email} is not listed as a viewer or an editor. Ask whoever runs this dashboard to add it."
         )
     else:
-        layout.error("Your sign-in provider has not verified your e-mail address, so it cannot be checked.")
+        layout.error(
+            "Your sign-in provider has not verified your e-mail address, so it cannot be checked. For Microsoft "
+            "Entra ID or Okta, whoever runs this dashboard can set trusted_issuer."
+        )
     st.button("Sign out", on_click=st.logout)
 
 

@@ -3,7 +3,9 @@
 import json
 import subprocess
 import sys
+from contextlib import closing
 from dataclasses import replace
+from http.client import HTTPConnection
 
 import pytest
 from playwright.sync_api import expect
@@ -21,6 +23,7 @@ PEOPLE = {
     "viewer@example.org": True,
     "stranger@example.net": True,
     "unverified@example.org": False,
+    "thin@example.org": None,
 }
 
 
@@ -36,7 +39,7 @@ def own_database(database):
 def provider(tmp_path):
     port = free_port()
     users = [
-        f"--user-claims={json.dumps({'sub': email, 'email': email, 'email_verified': ok})}"
+        f"--user-claims={json.dumps({'sub': email, 'email': email} | ({} if ok is None else {'email_verified': ok}))}"
         for email, ok in PEOPLE.items()
     ]
     with (tmp_path / "provider.log").open("w") as log:
@@ -60,12 +63,6 @@ def signed_in(user, email):
     return user.settle()
 
 
-def add_event(user):
-    """Its button is never locked, since it also edits models that are not stored, so the store must refuse."""
-    user.open("fault-tree?view=Edit").fill("New event", "Flood", commit=False)
-    return user.fill("Probability", "0.1", commit=False).click("Add and save")
-
-
 def test_sign_in(new_user, own_database, provider, tmp_path):
     port = free_port()
     (tmp_path / "sign-in.toml").write_text(f"""
@@ -78,6 +75,7 @@ def test_sign_in(new_user, own_database, provider, tmp_path):
         [access]
         editors = ["editor@example.com"]
         viewers = ["@example.org"]
+        trusted_issuer = "{provider.removesuffix("/.well-known/openid-configuration")}"
     """)
     command = [sys.executable, "-m", "core.cli", "serve", "--sign-in", tmp_path / "sign-in.toml"]
     link = f"external-corrosion?units=US&case={to_token(example('two-mode-corrosion').to_dict())}"
@@ -88,13 +86,16 @@ def test_sign_in(new_user, own_database, provider, tmp_path):
         assert "year 9" in viewer.verdict and "Pressure (psi)" in viewer.text
         assert b"406.4" in viewer.download("Download case")
 
-        state = own_database.state()
-        assert "only an editor" in add_event(viewer).text and own_database.state() == state
+        viewer.open("fault-tree?view=Edit")
+        for button in ("Add and save", "Save the table"):
+            expect(viewer.page.get_by_role("button", name=button).first).to_be_disabled()
 
         outsider = signed_in(new_user(address).open("segments"), "stranger@example.net")
         assert "not listed" in outsider.text and "Line" not in outsider.open("segments").text
         outsider.page.context.clear_cookies()
         assert "not verified" in signed_in(outsider.open("segments"), "unverified@example.org").text
+        outsider.page.context.clear_cookies()
+        assert "Segments: 2" in signed_in(outsider.open("segments"), "thin@example.org").text
         outsider.page.context.clear_cookies()
         editor = signed_in(outsider.open("segments"), "editor@example.com")
         editor.tab("Rename or delete").fill("Name of the pipeline", "Ours").click("Rename")
@@ -111,6 +112,27 @@ def test_a_public_server_lets_a_guest_look(new_user, own_database):
         guest = new_user(address).open("segments")
         expect(guest.page.get_by_test_id("stSidebar")).to_contain_text("guest: view only")
         expect(guest.page.get_by_role("button", name="Add the synthetic demo").first).to_be_disabled()
+        assert statuses(address, "behind.a.proxy.example") == (200, 101)
+
+
+def statuses(address, name):
+    """Of the page and of its WebSocket, asked for on loopback under another name."""
+    upgrade = {"Upgrade": "websocket", "Connection": "Upgrade", "Sec-WebSocket-Version": "13"}
+    upgrade |= {"Sec-WebSocket-Key": "AAAAAAAAAAAAAAAAAAAAAA==", "Origin": f"http://{name}"}
+    found = []
+    for path, headers in (("/", {}), ("/_stcore/stream", upgrade)):
+        with closing(HTTPConnection(address.removeprefix("http://"), timeout=30)) as connection:
+            connection.request("GET", path, headers={"Host": name} | headers)
+            found.append(connection.getresponse().status)
+    return tuple(found)
+
+
+@pytest.mark.parametrize("chosen", [[], ["--allowed-host", "proxy.example"]])
+def test_an_open_server_answers_only_to_its_own_names(database, chosen):
+    with serving(database.path, [sys.executable, "-m", "core.cli", "serve", *chosen]) as address:
+        assert statuses(address, "localhost:1234") == statuses(address, "[::1]") == (200, 101)
+        assert statuses(address, "rebound.example") == (403, 403)
+        assert statuses(address, "proxy.example") == ((200, 101) if chosen else (403, 403))
 
 
 @pytest.mark.parametrize(

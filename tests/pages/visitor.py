@@ -59,8 +59,7 @@ class Visitor:
     def tab(self, name):
         """Tabs, popovers and expanders have no handle in AppTest, and are opened by their key."""
         assert name in self.tabs
-        state = self.app.session_state.to_dict()
-        (key,) = (key for key in state if key.endswith(("_tab", "view")) and state[key] in self.tabs)
+        key = self.app.get("tab_container")[0].proto.tab_container.id.split("-", 2)[-1]
         self.app.session_state[key] = self.app.query_params[key] = name
         return self._run()
 
