@@ -1,4 +1,5 @@
 import os
+from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
@@ -6,6 +7,7 @@ from filelock import FileLock
 from hypothesis import settings
 from hypothesis.internal.conjecture import providers
 
+from core.cli import main
 from core.store import Database
 from core.workflow.assess import assess
 from core.workflow.demo import offer_demo
@@ -30,9 +32,10 @@ def outside_data():
 
 @pytest.fixture(autouse=True)
 def private_database(tmp_path, monkeypatch):
-    """No test may touch the user's own database."""
+    """No test may touch the user's own database, or read their own words."""
     path = tmp_path / "test.duckdb"
     monkeypatch.setenv("PIPERISK_DB", str(path))
+    monkeypatch.setenv("PIPERISK_VOCABULARY", str(tmp_path / "vocabulary"))
     return path
 
 
@@ -51,3 +54,22 @@ def assessed_demo(tmp_path_factory):
             offer_demo(database := Database(path))
             assess(database)
     return path
+
+
+@dataclass
+class Finished:
+    code: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def piperisk(capfd):
+    """Runs a command in this process. A traceback would fail the test as an exception."""
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as stopped:
+            main([str(argument) for argument in arguments])
+        return Finished(stopped.value.code, *capfd.readouterr())
+
+    return run

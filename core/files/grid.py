@@ -1,6 +1,6 @@
 """A sheet's cells, held by column, before anything is known of its header."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -59,6 +59,8 @@ class Grid:
     columns: list[Cells]
     separator: str | None = None
     field_counts: Indices | None = None
+    decimal_marks: dict[tuple[int, int], str | None] = field(default_factory=dict, compare=False, repr=False)
+    """What each column proves below each header row, once it has been looked through."""
 
     @property
     def height(self) -> int:
@@ -89,6 +91,8 @@ def distinct(texts: Texts) -> tuple[Indices, Texts]:
 
 def matches(texts: Texts, pattern: str) -> Mask:
     """Where the RE2 `pattern` is found, ignoring case."""
+    if not len(texts):
+        return np.zeros(0, bool)
     return to_numpy(pc.match_substring_regex(texts, pattern, ignore_case=True))
 
 

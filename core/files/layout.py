@@ -43,11 +43,12 @@ def find_header(grid: Grid, score: Score) -> int | None:
 
 def refuse_late_header(grid: Grid, score: Score, top: int | None, name: str) -> None:
     """Where the search found nothing much, say so if a likelier header stands just beyond its reach."""
-    found = 0.0 if top is None else score(join_header(header_block(grid.rows(top, _LOOK_AHEAD))))
-    if found >= 2:
+    block = [] if top is None else header_block(grid.rows(top, _LOOK_AHEAD))
+    found = score(join_header(block))
+    if found >= 2 and (top or 0) + len(block) <= _SEARCHED_ROWS:
         return
     for number, row in enumerate(grid.rows(_SEARCHED_ROWS, _ROWS_BEYOND), _SEARCHED_ROWS + 1):
-        if not any(map(looks_numeric, row)) and score(row) >= 2:
+        if not any(map(looks_numeric, row)) and score(row) >= max(found, 2):
             raise InputError(
                 f"The header of '{name}' seems to be in row {number}, and only the first {_SEARCHED_ROWS} rows are "
                 "searched for it. Delete some of the rows above it.",

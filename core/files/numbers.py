@@ -66,10 +66,16 @@ def ambiguous(texts: Texts) -> Mask:
 def own_decimal_mark(cells: Cells) -> str | None:
     """The mark that a column's own cells prove, if they do."""
     texts = cells.typed_text()
-    counts = decimal_evidence(texts.slice(0, _SAMPLE))
+    counts = decimal_evidence(punctuated(texts.slice(0, _SAMPLE)))
     if not any(counts.values()):
         counts = decimal_evidence(punctuated(texts))
     return max(counts, key=counts.__getitem__) if any(counts.values()) else None
+
+
+def is_punctuated(cells: Cells) -> bool:
+    """False if no typed cell has a point or a comma. It goes by the bytes, which may include rows beside these."""
+    letters = np.frombuffer(cells.typed_text().buffers()[2] or b"", np.uint8)
+    return bool(((letters == ord(".")) | (letters == ord(","))).any())
 
 
 def punctuated(texts: Texts) -> Texts:

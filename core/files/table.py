@@ -20,7 +20,7 @@ from .layout import (
     refuse_late_header,
     repeated_headers,
 )
-from .numbers import Numbers, ambiguous, own_decimal_mark, parse_numbers, punctuated
+from .numbers import Numbers, ambiguous, is_punctuated, own_decimal_mark, parse_numbers, punctuated
 
 REPEATED_HEADER = "repeats the header"
 FOOTER = "is a footer"
@@ -62,9 +62,9 @@ class Table:
         return parse_numbers(self.cells(header), self.decimal_mark(header, decimal))
 
     def decimal_mark(self, header: str, decimal: str | None = None) -> str:
-        cells = self._below_header(header)
-        if mark := own_decimal_mark(cells) or decimal:
-            return mark
+        mark = self._own_mark(header)
+        if mark or decimal or mark == "":
+            return mark or decimal or "."
         candidates = punctuated(self.cells(header).typed_text())
         doubtful = candidates.filter(ambiguous(candidates)).to_pylist()
         if not doubtful:
@@ -96,13 +96,18 @@ class Table:
 
     @cached_property
     def _proven_marks(self) -> set[str]:
-        return {mark for header in self.headers if (mark := own_decimal_mark(self._below_header(header)))}
+        return {mark for header in self.headers if (mark := self._own_mark(header))}
 
     def whole(self, header: str) -> Cells:
         return self.grid.columns[self._places[self.find(header)]]
 
-    def _below_header(self, header: str) -> Cells:
-        return self.whole(header).take(np.arange(self.header_row, self.grid.height))
+    def _own_mark(self, header: str) -> str | None:
+        """None if the column's points or commas prove nothing, and "" if it has none."""
+        key = self._places[self.find(header)], self.header_row
+        if key not in self.grid.decimal_marks:
+            cells = self.whole(header).take(np.arange(self.header_row, self.grid.height))
+            self.grid.decimal_marks[key] = own_decimal_mark(cells) if is_punctuated(cells) else ""
+        return self.grid.decimal_marks[key]
 
 
 def read_table(grid: Grid, name: str, score: Score, header_row: int | None = None) -> Table:

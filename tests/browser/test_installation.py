@@ -7,8 +7,10 @@ import sys
 import zipfile
 
 import pytest
+from distributed import LocalCluster
 
 from tests.browser.driver import ROOT, serving
+from tests.samples import add_line, add_run
 
 
 @pytest.fixture(scope="module")
@@ -70,3 +72,32 @@ def test_a_deep_link_into_the_cold_installed_dashboard_has_its_menu_and_configur
         assert "year 17" in user.verdict
         assert "Saved views" in user.page.get_by_test_id("stSidebar").inner_text()
         assert not user.page.get_by_test_id("stAppDeployButton").count()
+
+
+@pytest.mark.parametrize("installed_side", ["worker", "client"])
+def test_a_checkout_and_the_wheel_work_together_on_a_cluster(installed, database, installed_side):
+    add_run(database, add_line(database)[0])
+    wheel = {"cwd": installed, "env": {**os.environ, "PYTHONPATH": str(installed / "site")}}
+    worker, client = (wheel, {"cwd": ROOT})[:: 1 if installed_side == "worker" else -1]
+    command = ["-m", "core.cli"] if installed_side == "worker" else ["site/bin/piperisk"]
+    with LocalCluster(
+        n_workers=0, host="127.0.0.1", processes=True, dashboard_address="127.0.0.1:0", silence_logs=60
+    ) as cluster:
+        join = [
+            "-m",
+            "distributed.cli.dask_worker",
+            cluster.scheduler_address,
+            "--host=127.0.0.1",
+            "--no-nanny",
+        ]
+        with subprocess.Popen(
+            [sys.executable, *join, "--no-dashboard"], stderr=subprocess.DEVNULL, **worker
+        ) as running:
+            try:
+                assess = [*command, "assess", "--scheduler", cluster.scheduler_address]
+                finished = subprocess.run(
+                    [sys.executable, *assess], capture_output=True, text=True, timeout=120, **client
+                )
+            finally:
+                running.kill()
+    assert "Solved 2 of 2" in finished.stderr

@@ -10,6 +10,8 @@ from core.cases.inputs import build
 from core.cases.respecify import FORMS, restated
 from core.errors import InputError
 from core.mechanisms import example, example_names, example_text, mechanisms, parse_case, read_case
+from core.mechanisms.mechanical_damage import FORCE
+from core.mechanisms.scc import ENERGY
 from core.probability import FAMILIES
 from core.units import PRESSURE, RATE, SIZE, measure
 
@@ -149,3 +151,12 @@ def test_a_link_cannot_unpack_to_any_size_or_come_from_the_future():
 def test_restating_a_variable_keeps_its_mean_and_spread(family, form):
     restatement = restated({"distribution": "gumbel", "mean": 7.0, "cov": 0.1}, family, form)
     assert build(restatement).moments() == pytest.approx((7.0, 0.7), rel=1e-4)
+
+
+@pytest.mark.parametrize(("text", "quantity", "value"), [
+    ("7 N/mm²", PRESSURE, 7), ("100 kgf/cm2", PRESSURE, 9.80665), ("100 kg/cm²", PRESSURE, 9.80665),
+    ("7000 kPag", PRESSURE, 7), ("70 bar(g)", PRESSURE, 7), ("0.03 kJ", ENERGY, 30), ("10 ft-lb", ENERGY, 13.5582),
+    ("0.2 MN", FORCE, 200),
+])  # fmt: skip
+def test_units_as_people_type_them(text, quantity, value):
+    assert measure(text, quantity) == pytest.approx(value, rel=1e-5)

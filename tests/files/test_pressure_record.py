@@ -231,3 +231,13 @@ def test_the_command_prints_a_case(tmp_path, capsys):
         assert stopped.value.code == code and said in printed.err
     counted = read_case(printed.out)
     assert counted.mean("pressure") == counted["record_mean"] == pytest.approx(5.5, rel=0.01)
+
+
+def test_minutes_and_seconds_run_on_past_the_hour_unless_they_tell_nothing():
+    def record(times):
+        text = "time,Pressure (bar)\n" + "\n".join(f"{time},{50 + i % 2}" for i, time in enumerate(times))
+        return read_pressure_record(text.encode(), "a.csv")
+
+    assert record(["59:40.0", "59:50.0", "00:00.0", "00:10.0"]).years * 31_557_600 == pytest.approx(30)
+    with pytest.raises(InputError, match=r"lost its hours.*Give the duration"):
+        record(["00:00.0"] * 4)

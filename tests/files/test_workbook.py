@@ -1,14 +1,19 @@
 import codecs
+import datetime
 import io
+import re
 import zipfile
 
+import pandas as pd
 import pytest
 import xlsxwriter
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
+from python_calamine import CalamineWorkbook
 
 from core.errors import InputError
 from core.files import limits, open_workbook
+from core.files.xlsx_writing import to_xlsx
 
 TEXT = "name,wall\nSüd €,7.1\nNord,8\n"
 ROWS = [["name", "wall"], ["Süd €", "7.1"], ["Nord", "8"]]
@@ -156,3 +161,33 @@ def test_a_stray_byte_does_not_garble_utf8_and_a_guessed_code_page_is_noted():
 
 def test_full_width_digits():
     assert rows_of("a,b\n１２．５,ＭＬ".encode())[1] == ["12.5", "ML"]
+
+
+@pytest.mark.parametrize("place", [rb' r="[A-Z]+\d+"', rb' r="\w+"'], ids=["cells", "rows too"])
+def test_percent_cells_that_do_not_name_their_place(place):
+    data = io.BytesIO()
+    with xlsxwriter.Workbook(data) as book:
+        sheet = book.add_worksheet()
+        for row, cells in enumerate((["At", "Depth"], [0.5, 0.5], [0.25, None])):
+            sheet.write_row(row, 0, cells)
+        sheet.write(2, 1, 0.35, book.add_format({"num_format": "0%"}))
+    archive = zipfile.ZipFile(data)
+    parts = {name: archive.read(name) for name in archive.namelist()}
+    parts["xl/worksheets/sheet1.xml"] = re.sub(place, b"", parts["xl/worksheets/sheet1.xml"])
+    assert rows_of(zipped(parts))[1:] == [["0.5", "0.5"], ["0.25", "35%"]]
+
+
+@given(
+    st.lists(
+        st.tuples(st.text(max_size=12), st.floats(allow_nan=False, allow_infinity=False)),
+        min_size=1,
+        max_size=5,
+    )
+)
+@example([("=1+1", 1.5), ("<r>&</r>", -2e-300), ("_x0041_ \x01", 0.0)])
+def test_a_written_workbook_reads_back_the_same(rows):
+    table = pd.DataFrame(rows, columns=["Text", "Pf"]).assign(Day=datetime.date(2021, 3, 14))
+    read = (
+        CalamineWorkbook.from_filelike(io.BytesIO(to_xlsx([("A", table)]))).get_sheet_by_index(0).to_python()
+    )
+    assert read == [list(table), *table.to_numpy().tolist()]

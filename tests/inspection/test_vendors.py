@@ -167,3 +167,17 @@ def test_numbered_runs_need_a_year_each():
     with pytest.raises(InputError, match="the year of each"):
         each_run(proposal, [2010])
     assert [year for _, year in each_run(proposal, [2001, 2009, 2020])] == [2001, 2009, 2020]
+
+
+@pytest.mark.parametrize(("header", "words", "code_page"), [
+    ("Дистанция по одометру, м;Характер особенности;Толщина стенки, мм;Глубина, %;Длина, мм",
+     "Поперечный шов,Коррозия на продольном шве,Заводской дефект,Вмятина,Начало муфты,Конец муфты", "cp1251"),
+    ("Distanza progressiva (m);Tipo di anomalia;Spessore (mm);Profondità (%);Lunghezza (mm)",
+     "Saldatura,Perdita di metallo,Difetto di fabbricazione,Ammaccatura,Inizio manicotto,Fine manicotto", "cp1252"),
+    ("检测里程（m）;特征类型;壁厚/mm;深度%;长度（毫米）",
+     "环焊缝,外部金属损失,制造缺陷,凹陷,修复套筒起点,修复套筒终点", "gb18030"),
+    ("Posição (m);Descrição;Esp. (mm);Prof. (%);Compr. (mm)", "Solda,CORR,MIAN,DENP,WSLB,WSLE", "cp1252"),
+])  # fmt: skip
+def test_a_language_is_read_in_utf8_and_in_its_own_code_page(header, words, code_page):
+    for encoding in ("utf-8", code_page):
+        assert metal_loss(open_workbook(listing_text(header, words).encode(encoding), "a.csv")) == METAL_LOSS

@@ -6,6 +6,8 @@ from scipy import stats
 
 from core.errors import InputError
 from core.reliability import METHODS, SolverError, failure_curve, failure_probability
+from core.reliability.result import Result
+from core.reliability.subset import SubsetSimulation
 from tests.reliability.problems import HARD, Phi, normals
 
 SAMPLING = ("auto", "monte-carlo", "importance", "subset")
@@ -174,3 +176,25 @@ def test_sorm_does_not_take_roughness_for_curvature():
         lambda x: 3 - x["x1"] + 1e-6 * np.cos(800 * x["x2"]) ** 9, normals(2), "sorm"
     )
     assert result.pf == pytest.approx(Phi(-3), rel=0.01)
+
+
+def plateau(x):
+    return np.minimum(1, 4.5 - x["x"])
+
+
+def test_a_plateau_does_not_mislead_auto():
+    results = [
+        failure_probability(plateau, {"x": stats.norm(), "y": stats.norm()}, seed=seed)
+        for seed in range(1, 13)
+    ]
+    assert [result.pf for result in results] == pytest.approx([Phi(-4.5)] * 12, rel=0.08)
+    assert sum(result.interval[0] <= Phi(-4.5) <= result.interval[1] for result in results) >= 10
+
+
+def test_where_two_methods_still_disagree_the_interval_covers_both(monkeypatch):
+    too_high = Result(2 * Phi(-4.5), "subset", 0.05, (1.8 * Phi(-4.5), 2.2 * Phi(-4.5)))
+    monkeypatch.setattr(SubsetSimulation, "solve", lambda *_, **__: too_high)
+    monkeypatch.setattr(SubsetSimulation, "mass_where", lambda *_: 0.0)
+    result = failure_probability(lambda x: 4.5 - x["x"], {"x": stats.norm()})
+    assert result.interval[0] < 1.02 * Phi(-4.5) and result.interval[1] == too_high.interval[1]
+    assert "disagree" in result.warnings[0]

@@ -150,6 +150,16 @@ def test_without_cudd_the_answers_are_the_same(monkeypatch):
     assert (voting.probability(), voting.cut_sets().count) == (0.5, 35)
     assert odd.probability() == pytest.approx((1 - 0.8**9) / 2) and not odd.is_coherent
 
+    events = {f"e{i}": Event("fixed", 1e-6) for i in range(10_000)}
+    segments = {f"s{i}": Gate("or", (f"e{2 * i}", f"e{2 * i + 1}")) for i in range(5000)}
+    halves = {f"h{i}": Gate("or", tuple(segments)[i::2]) for i in range(2)}
+    limit, line = (
+        sys.getrecursionlimit(),
+        FaultTree("top", segments | halves | {"top": Gate("or", tuple(halves))}, events),
+    )
+    assert line.compiled().probability() == pytest.approx(1 - (1 - 1e-6) ** 10_000)
+    assert sys.getrecursionlimit() == limit
+
 
 @pytest.mark.parametrize(
     ("gates", "event", "cause"),

@@ -18,6 +18,7 @@ from core.store import Database, StoreError, network, schema, views
 from core.store.backup import back_up, restore
 from core.store.network import ConflictError
 from core.workflow.assess import assess
+from core.workflow.demo import offer_demo
 from tests.conftest import ROOT
 from tests.samples import add_line, add_run
 
@@ -185,3 +186,36 @@ def test_a_case_saved_over_someone_elses_is_refused(database):
     with database.write() as tx:
         network.replace_case(tx, first.id, mine, theirs)
         assert network.cases(tx, [first.id]) == {first.id: [mine]}
+
+
+def test_an_emptied_database_is_damaged_and_never_takes_a_backups_place(piperisk, database, tmp_path):
+    add_line(database)
+    back_up(database, good := tmp_path / "good.zip")
+    before = good.read_bytes()
+    database.path.write_bytes(b"")
+    refused = piperisk("backup", good)
+    assert refused.code == 2 and "0 bytes" in refused.err
+    database.path.unlink()
+    offer_demo(Database(database.path))  # as the dashboard does with a new one
+    assert "left alone" in piperisk("backup", good).err and good.read_bytes() == before
+    database.path.write_bytes(b"")
+    assert piperisk("restore", good).code == 0 and len(contents(database)["segments"]) == 2
+
+
+KILLED_WRITER = """
+import duckdb, os, sys
+connection = duckdb.connect(sys.argv[1])
+connection.execute("CREATE TABLE stray AS SELECT 1; INSERT INTO notices VALUES ('x', 'y')")
+os._exit(1)
+"""
+
+
+def test_a_log_that_outlives_its_database_is_set_aside(database, tmp_path):
+    add_line(database)
+    back_up(database, good := tmp_path / "good.zip")
+    subprocess.run([sys.executable, "-c", KILLED_WRITER, database.path])
+    log = database.path.with_name(f"{database.path.name}.wal").read_bytes()
+    database.path.unlink()
+    restore(good, database.path)
+    assert len(contents(database)["segments"]) == 2 and "stray" not in contents(database)
+    assert [path.read_bytes() for path in tmp_path.glob("*.orphaned-*.wal")] == [log]

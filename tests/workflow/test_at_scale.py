@@ -2,6 +2,7 @@ import os
 import signal
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -73,3 +74,9 @@ def test_a_cluster_that_loses_a_worker_gives_identical_results(many):
         assert assess(many, everything=True, progress=lose_one, workers=pool) == COUNT
         assert lost[0] > 0 and address not in client.nthreads()
     np.testing.assert_array_equal(stored_risk(many).curves.annual, expected)
+
+
+def test_windows_gets_no_more_workers_than_it_allows(monkeypatch):
+    monkeypatch.setattr(workers, "sys", SimpleNamespace(platform="win32"))
+    with workers.processes(128) as pool:
+        assert pool.count == 61

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pyarrow as pa
@@ -46,7 +47,8 @@ class Labels:
         return cls(np.zeros(size, np.int32), pa.array([""]))
 
     def matching(self, pattern: str) -> Mask:
-        return matches(self.texts, pattern)[self.codes]
+        found = matches(self.texts, pattern)
+        return found[self.codes] if found.any() else np.zeros(len(self.codes), bool)
 
     def passing(self, test: Callable[[str], bool]) -> Mask:
         grouped = self.grouped()
@@ -84,7 +86,10 @@ class Labels:
 
     def in_english(self) -> "Labels":
         """Each text keeps its code, and English ones their spelling."""
-        foreign = matches(self.texts, foreign_pattern())
+        is_many = (
+            len(self.texts) > _MANY_TEXTS
+        )  # for a few, the pattern takes longer to compile than to do without
+        foreign = matches(self.texts, foreign_pattern() if is_many else ".")
         if not foreign.any():
             return self
         own = Labels(np.arange(foreign.sum()), self.texts.filter(foreign)).grouped()
@@ -98,6 +103,7 @@ class Labels:
         return self.texts.take(self.codes)
 
 
+@lru_cache(maxsize=4096)
 def _translated(text: str) -> str:
     words = english_words(text[:300])
     return text if words == split_words(text[:300]) else " ".join(words) + "?" * ("?" in text or "？" in text)

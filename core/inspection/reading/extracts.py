@@ -167,6 +167,8 @@ def _is_of_the_run(other: Sheet, whole: Sheet) -> bool:
     if 2 * found.sum() >= max(min(len(theirs), beside), min(len(theirs), len(ours), 4)):
         return True
     is_cluster = whole.described.in_english().matching("clus|group")[ours.index]
-    boxes = pd.merge_asof(theirs, ours[is_cluster].assign(start=ours["at"]), on="at", direction="nearest")
+    boxes = pd.merge_asof(
+        theirs, ours[is_cluster].assign(start=lambda rows: rows["at"]), on="at", direction="nearest"
+    )
     inside = (boxes["at"] - boxes["start"]).abs() <= boxes["length_y"] / 1000
     return bool((found | (inside & (boxes["depth_x"] <= boxes["depth_y"]))).mean() >= 0.9)

@@ -80,7 +80,7 @@ class Listing:
     @property
     def counts(self) -> str:
         counts = self.features["kind"].value_counts()
-        if markers := self.features["marker"].count():
+        if markers := self.features.reindex(columns=["marker"])["marker"].count():
             counts = counts.sub(pd.Series({"other": markers, MARKER: -markers}), fill_value=0).astype(int)
         return ", ".join(
             f"{count:,} {kind}" for kind, count in counts.sort_values(ascending=False).items() if count
@@ -94,7 +94,10 @@ class Listing:
 def read_listing(
     workbook: Workbook, mapping: Mapping, *, wall_mm: float | None = None, keep_extra: bool = True
 ) -> Listing:
-    """One run of a listing. `wall_mm` turns a depth in mm into % where the listing gives no wall."""
+    """One run of a listing. `wall_mm` turns a depth in mm into % where the listing gives no wall.
+
+    Without `keep_extra`, the vendor's other columns and `SITE_COLUMNS` are left out: no assessment needs them.
+    """
     if wall_mm is not None and not 0 < wall_mm < np.inf:
         raise InputError("The wall thickness must be above 0.", "wall")
     if missing := missing_columns(mapping.columns):
@@ -159,11 +162,11 @@ def _read(listed: ListedRows, line: Line, wall_mm: float | None, keep_extra: boo
         side=pd.array(pa.array(SIDES).take(sides[order]), dtype="str"),
         comment=pd.array(listed.comments.take(order).per_row(), dtype="str"),
         extra=pd.Series(_extra(listed, order) if keep_extra else [None] * len(order), dtype=object),
-        **site_columns(listed, line, order),
+        **(site_columns(listed, line, order) if keep_extra else {}),
     )
     sample = np.flatnonzero(assessed)
     return replace(
-        _account(listed, features[list(FEATURE_COLUMNS)], digest, covers),
+        _account(listed, features[[name for name in FEATURE_COLUMNS if name in features]], digest, covers),
         remarks=open_remarks(
             texts, flag, listed.mapping.remarks, assessed & ~rows["repaired"].to_numpy(), listed.table.rows
         ),

@@ -173,7 +173,7 @@ def _kind_texts(sheet: Sheet, kind: str) -> list[str]:
     """Words that give each row its kind without the sheet's name."""
     texts = sheet.described.per_row().to_pylist()
     if kind == MARKER:
-        return [text if is_marker(text) else f"Marker {text}".strip() for text in texts]
+        return [text if is_marker(text) else f"Marker: {text}".removesuffix(": ") for text in texts]
     is_told = (sheet.kinds == kind_codes(sheet.described, sheet.mapping.kinds)) | (sheet.kinds == UNKNOWN)
     return [
         text if told else KINDS[code] for text, told, code in zip(texts, is_told, sheet.kinds, strict=True)

@@ -38,7 +38,8 @@ def site_columns(listed: ListedRows, line: Line, order: Indices) -> dict[str, ob
         numbers[column] = np.where(is_own & (dent.of_wall == in_percent), np.abs(dent.values), np.nan)
     seams, numbers["seam_clock_deg"] = _seams(listed, line)
     texts = {"marker": _markers(listed), "seam_type": seams}
-    return {name: values[order] for name, values in numbers.items()} | {
+    blank = np.full(len(order), np.nan)
+    return {name: blank if np.isnan(values).all() else values[order] for name, values in numbers.items()} | {
         name: pd.array(
             pc.if_else(pc.equal(own.texts, ""), None, own.texts).take(own.codes[order]), dtype="str"
         )
