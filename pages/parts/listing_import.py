@@ -103,6 +103,7 @@ def import_listing(line: Pipeline) -> None:
     with accepting:
         _accept(line, workbook, current, listings, runs, scope)
     with small_print:
+        layout.caption(wording.columns_read(current.mapping))
         layout.notes([note for note in notes if not note.startswith((WARNING, PASSED))])
         for index, listing in enumerate(listings):
             show_notes([], listing.set_aside, f"preview-{index + 1}")
@@ -218,7 +219,6 @@ def _show_found(
             f"**{layout.plain(name)}{listing.rows_read:,} rows read:** {listing.counts}; "
             f"{len(listing.set_aside):,} set aside. {layout.plain(wording.what_it_holds(listing, layout.system()))}"
         )
-    layout.caption(wording.columns_read(current.mapping))
     if passed := [layout.plain(note.removeprefix(PASSED)) for note in notes if note.startswith(PASSED)]:
         st.markdown("  \n".join(f":green[:material/check:] {text}" for text in passed))
     layout.warnings(note for note in notes if note.startswith(WARNING))

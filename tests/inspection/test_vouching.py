@@ -54,7 +54,9 @@ def test_a_whole_report_needs_no_answer_and_keeps_what_a_crew_needs():
     features, checks = listing.features, " ".join(listing.notes)
     assert warnings(listing) == [] and propose(opened(report())).year == 2021
     assert_same(report())
-    assert "design factor of 0.72: within 2% on 80 of 80" in checks and checks.count("is an extract") == 2
+    assert (
+        "design factor of 0.72: within 2% on 80 of 80" in checks and "extracts: 'Worst ten', 'M.L.'" in checks
+    )
     assert features["marker"].dropna().tolist() == ["AGM 1: Fence", "AGM 2: Road", "AGM 3: Creek"]
     assert (
         features["latitude"].to_numpy() == pytest.approx(TALLY["Latitude"])

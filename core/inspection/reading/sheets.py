@@ -52,8 +52,15 @@ def join_sheets(workbook: Workbook, table: Table, mapping: Mapping) -> tuple[Tab
     own, listings = Sheet(workbook.sheet_name(mapping.sheet), table, mapping), listing_sheets(workbook)
     run = family(workbook, listings)
     of_the_run = run.of_the_run if run and run.whole == own.name else []
+    extracts = []
     for name in (name for name in listings if run and own.name == run.whole != name):
-        own = _with_anomalies(own, Sheet.of(workbook.grid(name), name, mapping), name in of_the_run, notes)
+        other, told = Sheet.of(workbook.grid(name), name, mapping), len(notes)
+        own = _with_anomalies(own, other, name in of_the_run, notes) if len(other.table) else own
+        extracts += [f"'{name}'"] * (len(notes) == told and len(other.table) > 0)
+    if extracts:
+        notes.append(
+            f"{PASSED}Sheet '{own.name}' holds every anomaly of its extracts: {', '.join(extracts)}."
+        )
     for kind, pattern in _NAMES.items():
         others = [
             name
@@ -92,22 +99,14 @@ def _has_runs(table: Table, mapping: Mapping) -> bool:
 
 def _with_anomalies(own: Sheet, other: Sheet, is_of_the_run: bool, notes: list[str]) -> Sheet:
     try:
-        lacking = (
-            np.sort(other.anomalies.index[~own.holds(other.anomalies)])
-            if len(other.table)
-            else np.empty(0, int)
-        )
+        lacking = np.sort(other.anomalies.index[~own.holds(other.anomalies)])
         if not len(lacking):
-            notes += [
-                f"{PASSED}Sheet '{other.name}' is an extract: each of its anomalies is in '{own.name}'."
-            ] * bool(len(other.table))
             return own
         if not is_of_the_run:
             raise InputError(
                 f"{len(lacking):,} of its anomalies are not in '{own.name}', and may be of another run."
             )
-        rows = np.isin(np.arange(len(other.table)), lacking)
-        return _joined(own, replace(other, table=other.table.select(rows)), "anomaly", notes)
+        return _joined(own, replace(other, table=other.table.select(lacking)), "anomaly", notes)
     except (InputError, KeyError) as problem:
         notes.append(
             f"{WARNING}sheet '{other.name}' is not read. {problem if isinstance(problem, InputError) else ''}"

@@ -3,6 +3,7 @@
 from ...inspection.assessment.metal_loss import sized_depth
 from ...inspection.reading.listing import Listing
 from ...inspection.reading.mapping import FIELDS, METAL_LOSS, Mapping
+from ...inspection.reading.vocabulary import stated_unit
 from ...units import DISTANCE, UnitSystem
 
 _KEPT = {
@@ -32,8 +33,12 @@ def what_it_holds(listing: Listing, system: UnitSystem) -> str:
 
 
 def columns_read(mapping: Mapping) -> str:
-    return "Read as: " + ", ".join(
-        f"{FIELDS[name].label.lower()} ← “{' '.join(header.split())[:40]}”"
-        + (f" in {mapping.units[name]}" if name in mapping.units else "")
+    """With each unit that is not the header's own."""
+    units = {
+        name: unit for name, unit in mapping.units.items() if unit != stated_unit(name, mapping.columns[name])
+    }
+    return "Columns read: " + " · ".join(
+        f"{FIELDS[name].label} ← “{' '.join(header.split())[:40]}”"
+        + (f" in {units[name]}" if name in units else "")
         for name, header in mapping.columns.items()
     )
