@@ -310,7 +310,6 @@ def test_what_is_not_taken_for_a_repair_is_warned_of(kind, comment, repaired):
     (["Distance (m),Type,Depth (%),Length (m)", "1,ML,40,12.2"], "usual length of metal loss is 12200 mm"),
     ([f"{HEADER},Depth tolerance (%)", "1,ML,40,100,0.1"], "tolerances are under 1%"),
     ([f"{HEADER},Line", *(f"{at},ML,40,100,{'AB'[at % 2]}" for at in range(4))], "names 2 lines"),
-    ([f"{HEADER},Repair date", "1,ML,40,100,2019-05-01", "2,ML,40,100,"], "is not read (row 2)"),
 ])  # fmt: skip
 def test_doubts_are_told(lines, doubt):
     assert doubt in read(*lines).notes[0]

@@ -60,5 +60,17 @@ def test_a_repaired_column(cell, repaired, asked):
     assert (column(listing, "repaired"), bool(listing.remarks)) == ([repaired], asked)
 
 
-def test_yes_under_repair_may_mean_that_one_is_needed():
-    assert column(remarked(["Y"], "Repair"), "repaired") == [False]
+@pytest.mark.parametrize(
+    ("header", "cell"), [("Repair", "Y"), ("Repair date", "2019-05-01"), ("Status", "Cut out")]
+)
+def test_another_column_that_may_tell_of_repairs_is_asked_about(header, cell):
+    assert list(remarked([cell, "No"], header).remarks) == [f"{header}: {cell}"]
+    assert column(remarked([cell, "No"], header, {f"{header}: {cell}": True}), "repaired") == [True, False]
+
+
+@pytest.mark.parametrize(
+    ("cell", "repaired"), [("Installed", True), ("Proposed", False), ("2060-06-01", False)]
+)
+def test_a_sleeve_that_is_still_to_come_repairs_nothing(cell, repaired):
+    listing = read(f"{HEADER},Status", f"1,Sleeve,,2000,{cell}", "2,ML,20,30,")
+    assert column(listing, "repaired") == [repaired] and ("marked as planned" in listing.notes[0]) != repaired

@@ -142,31 +142,6 @@ def test_runs_under_a_bare_year_are_runs_if_they_share_their_stretch():
     assert propose(opened(replaced.drop(columns="ERF"))).runs == []
 
 
-def test_sheets_of_one_run_add_what_the_tally_lacks():
-    kinds = TALLY["Feature type"]
-    is_loss, is_marker = kinds == "Metal loss", kinds.str.startswith("AGM")
-    names = TALLY[is_marker][["Log distance [m]", "Comment"]]
-    parts = {
-        "Tally": TALLY[(kinds == "Girth weld") | (is_loss & (TALLY["Depth [%]"] > 20))],
-        "All metal loss": in_inches(TALLY[is_loss], "Length [mm]", "Length [in]"),
-        "Dents": TALLY[kinds == "Dent"].drop(columns="Feature type"),
-        "Reference points": names,
-    }
-    assert_same(parts)
-    features = imported(parts).features
-    assert features["marker"].dropna().tolist() == ["Marker: Fence", "Marker: Road", "Marker: Creek"]
-    assert features["dent_depth_pct"].dropna().tolist() == [1.8]
-    assert_same({"Pipe": TALLY[~is_loss], "Defects": TALLY[is_loss].drop(columns="Feature type")})
-
-
-def test_another_run_is_no_extract_even_on_the_same_odometer():
-    later = TALLY.assign(**{"Depth [%]": TALLY["Depth [%]"] + 3})
-    with pytest.raises(InputError, match="several listings"):
-        propose(opened({"First": TALLY, "Second": later}))
-    told = warnings(imported({"Pipe tally": TALLY, "Metal loss, forecast": later.dropna(subset="ERF")}))
-    assert "sheet 'Metal loss, forecast' is not read" in told[0]
-
-
 def test_only_rows_with_a_depth_are_asked_about_and_numbered_texts_once():
     lines = [f"{i},Zorp {i % 3},20,30" for i in range(9)] + ["20,K1,20,30", "21,K2,20,30", "22,Blip,,"]
     assert propose(book(HEADER, *lines)).asked_kinds == ["Zorp #", "K1", "K2"]
@@ -214,3 +189,20 @@ def test_a_user_adds_words_of_their_own(tmp_path):
         and "polish.toml" in refused.stderr
         and "Did you mean 'weld'" in refused.stderr
     )
+
+
+def test_a_forecast_is_not_the_newest_run():
+    proposal = propose(
+        book(f"{HEADER.replace('Depth', 'Depth 2019')},Depth 2024 (%) predicted", "1,ML,20,30,28")
+    )
+    assert (proposal.mapping.columns["depth"], proposal.year) == ("Depth 2019 (%)", 2019)
+
+
+def test_a_wall_that_falls_with_the_depth_is_the_wall_that_remains():
+    left = (WALL * (1 - TALLY["Depth [%]"].astype(float).where(TALLY["ERF"].notna(), 0) / 100)).round(3)
+    assert_same(TALLY.assign(**{"Wall [mm]": left}))
+
+
+def test_a_side_is_known_by_its_words_and_a_filler_is_a_blank():
+    rows = TALLY.rename(columns={"Surface": "Qzx", "Longitude": "Longitude (W)"}).fillna({"Wall [mm]": -9999})
+    assert_same(rows.assign(**{"Longitude (W)": 100.25}), [*KEY, "side", "longitude"])

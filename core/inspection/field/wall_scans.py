@@ -91,7 +91,7 @@ def _grid_header(grid: Grid) -> int | None:
             len(across) < 2 or (place and sum(map(bool, rows[place - 1][1])) > 1)
         ):
             return None
-        if looks_numeric(below[first]) and len(across) >= 2 and all(map(looks_numeric, across)):
+        if looks_numeric(below[first]) and sum(map(looks_numeric, across)) >= max(2, 0.6 * len(across)):
             return number
     return None
 

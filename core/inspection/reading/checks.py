@@ -1,18 +1,19 @@
 """The rows of a listing that cannot be assessed, and the doubts that the user should hear of."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from ...files.grid import Floats, Mask, name_rows
 from ...files.table import REPEATED_HEADER
-from .descriptions import FROM_MILL, Labels, is_kind, kind_codes, unknown_sides
+from .descriptions import FROM_MILL, is_kind, kind_codes, unknown_sides
 from .ledger import WARNING
 from .listed_rows import ListedRows
 from .mapping import METAL_LOSS, PIPE_PROPERTIES
-from .measures import percent_or_fraction
-from .vocabulary import read_header, stated_unit
+from .measures import Measure, percent_or_fraction
+from .vocabulary import stated_unit
 
 _MOST_WORDS = 5
 _LINE = r"(?i)(pipe ?)?(line|route)([ _]?(name|id|no\.?|number))?"
@@ -62,6 +63,26 @@ def check_metal_loss(listed: ListedRows, rows: pd.DataFrame) -> None:
         )
 
 
+def sound_wall(listed: ListedRows) -> Measure:
+    """Some vendors give under "wall" what is left of it at each feature. Taken for the whole, the loss counts twice."""
+    wall, depth = listed.measures["wall"], listed.measures["depth"]
+    rows = np.flatnonzero(
+        listed.metal_loss & (wall.values > 0) & (depth.values > 0) & ~(depth.of_wall & (depth.values >= 99))
+    )
+    left, lost = wall.values[rows], depth.values[rows]
+    whole = np.where(depth.of_wall[rows], left / np.maximum(1 - lost / 100, 0.01), left + lost)
+    telling = np.abs(np.diff(left / whole)) > 0.04
+    if telling.sum() < 3 or np.mean(np.abs(np.diff(np.log(whole)))[telling] < 0.015) < 0.7:
+        return wall
+    listed.ledger.note(
+        f"On metal loss, column '{listed.header('wall')}' falls as the depth rises. It is taken as the wall that "
+        "remains, and the whole wall is worked out from it."
+    )
+    values = wall.values.copy()
+    values[rows] = whole.round(2)
+    return replace(wall, values=values)
+
+
 def _check_field_depths(listed: ListedRows, rows: pd.DataFrame, assessed: Mask) -> None:
     if not (header := listed.header("field_depth")):
         return
@@ -85,7 +106,7 @@ def note_doubts(listed: ListedRows, distance: Floats) -> None:
     _note_falling_order(listed, distance)
     _note_unassessed(listed)
     _note_mill_comments(listed)
-    _note_unread_columns(listed)
+    _note_several_lines(listed)
     _note_unknown_sides(listed)
 
 
@@ -143,26 +164,13 @@ def _note_mill_comments(listed: ListedRows) -> None:
         )
 
 
-def _note_unread_columns(listed: ListedRows) -> None:
-    """Columns outside the mapping that would change the results."""
+def _note_several_lines(listed: ListedRows) -> None:
     table = listed.table
-    for header in (header for header in table.headers if header not in listed.mapping.columns.values()):
-        concepts = read_header(header).concepts
-        if re.fullmatch(_LINE, header):
-            if 1 < len(names := set(table.cells(header).text.unique().to_pylist()) - {""}) <= len(table) / 2:
-                listed.ledger.note(
-                    f"{WARNING}column '{header}' names {len(names):,} lines, and their rows are read as one "
-                    "line's. Give each a file of its own."
-                )
-        elif concepts & {"repair", "repaired", "comment"}:
-            telling = (
-                "repaired|sleeve"
-                if "comment" in concepts
-                else r"repaired|sleeve|wrap|composite|(^|[^\d.,])(19|20)\d\d\b"
-            )
-            listed.ledger.note_rows(
-                listed.metal_loss & Labels.of(table.cells(header).text).matching(telling),
-                f"Column '{header}' may tell of repairs, and is not read",
+    for header in (header for header in table.headers if re.fullmatch(_LINE, header)):
+        if 1 < len(names := set(table.cells(header).text.unique().to_pylist()) - {""}) <= len(table) / 2:
+            listed.ledger.note(
+                f"{WARNING}column '{header}' names {len(names):,} lines, and their rows are read as one line's. "
+                "Give each a file of its own."
             )
 
 

@@ -33,13 +33,15 @@ _RANGES: dict[str, Ranges] = {
     "latitude": {"deg": (-90, 90)},
     "longitude": {"deg": (-180, 360)},
 }
-_LENGTHS: Ranges = {"mm": (5, 1000), "in": (0.2, 8)}
+_LENGTHS: Ranges = {"mm": (10, 1000), "in": (0.2, 8)}
 _FOLLOWS = {
     "end_distance": "distance", "joint_length": "distance", "offset": "distance", "downstream_offset": "distance",
     "width": "length", "length_tolerance": "length", "field_length": "length", "depth_tolerance": "depth",
     "field_depth": "depth", "elevation": "distance",
 }  # fmt: skip
 _FEWEST_JOINTS, _THICKEST_MM = 10, 45.0
+_DEEPEST_DENT_PCT = 10
+"""Of the diameter. A dent that shallow in % of the wall would be too slight for a tool to list."""
 
 
 @dataclass
@@ -181,4 +183,29 @@ def _clock_unit(header: str, stated: str | None, values: Floats) -> str | None:
         return "hh.mm"
     return (
         "hours" if says_clock or (len(values) >= 3 and "angle" not in read_header(header).concepts) else None
+    )
+
+
+def with_dent_depth(table: Table, mapping: Mapping, dents: Mask, notes: list[str]) -> Mapping:
+    """Most vendors put a dent's depth in the column for metal loss, and then % is of the diameter."""
+    header, unit = mapping.columns.get("depth"), mapping.units.get("depth")
+    if (
+        "dent_depth" in mapping.columns
+        or not header
+        or not dents.any()
+        or unit not in FIELDS["dent_depth"].units
+    ):
+        return mapping
+    depths = numbers_in(table.select(dents), header)
+    if not (depths > 0).any():
+        return mapping
+    if unit == "%" and not re.search(r"(?i)\bo\.?d\b", header):
+        if np.nanmax(depths) >= _DEEPEST_DENT_PCT:
+            notes.append(
+                f"The dents' depths in '{header}' may be of wall or of diameter, and are only kept as text."
+            )
+            return mapping
+        notes.append(f"The dents' depths in '{header}' are taken as % of the diameter.")
+    return replace(
+        mapping, columns=mapping.columns | {"dent_depth": header}, units=mapping.units | {"dent_depth": unit}
     )

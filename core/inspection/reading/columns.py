@@ -1,6 +1,7 @@
 """Choosing a column for each field: by its header and, for text, by what it holds."""
 
 import datetime
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -20,8 +21,9 @@ from .runs import year_in
 from .vocabulary import fields_for, header_score, read_header
 from .vouching import is_offset, odometer, year_is_the_pipes
 
+_FORECAST = re.compile(r"(?i)predict|estimat|expect|extrapol|calc|\bgrown")
 _SAMPLE_ROWS = 2000
-_MOST_RUNS = 50
+_MOST_RUNS, _MOST_SIDE_WORDS = 50, 8
 # A wrong choice among these changes the results, so a close call goes to the user.
 _DECISIVE = ("distance", "depth", "length", "wall", "smys")
 _BLANK_IN_A_CLEAN_RUN = ("depth", "remaining_wall", "length")
@@ -99,6 +101,10 @@ def choose_columns(table: Table) -> Choice:
         if name in choice.columns and read_header(choice.columns[name]).unknown_words:
             choice.notes.append(f"Check that '{choice.columns[name]}' is the {FIELDS[name].label.lower()}.")
     _choose_texts(table, sample, choice)
+    if "side" not in choice.columns:
+        free = (header for header in table.headers if header not in choice.columns.values())
+        if sides := next((header for header in free if _holds_sides(sample.cells(header))), None):
+            choice.columns["side"] = sides
     choice.columns = {name: choice.columns[name] for name in FIELDS if name in choice.columns}
     return choice
 
@@ -110,6 +116,7 @@ def _latest(candidates: list[tuple[float, str, str]], choice: Choice) -> list[tu
     for name in {name for _, name, header in candidates if header in years}:
         own = {header: score for score, field, header in candidates if field == name}
         past = [h for h in own if h in years and years[h] <= datetime.date.today().year and own[h] > 80]
+        past = [header for header in past if not _FORECAST.search(header)]
         newest = max((years[header] for header in past), default=None)
         others = [header for header in own if years.get(header, newest) != newest]
         if others and len(others) < len(own):
@@ -248,6 +255,15 @@ def _choose_texts(table: Table, sample: Table, choice: Choice) -> None:
     taken = set(choice.columns.values())
     if remarks := [header for header in comments if header not in taken] or comments:
         choice.columns["comment"] = remarks[0]
+
+
+def _holds_sides(cells: Cells) -> bool:
+    texts = cells.text.filter(cells.valued())
+    if not len(texts) or len(texts.unique()) > _MOST_SIDE_WORDS:
+        return False
+    return bool(
+        Labels.of(texts).in_english().matching(r"^(ext|int|external|internal|non.?int\w*)\.?$").mean() >= 0.8
+    )
 
 
 def _is_all_vague(cells: Cells) -> bool:

@@ -85,7 +85,7 @@ class Labels:
         return Labels(merged[np.where(rows, other.codes + len(self.texts), self.codes)], texts)
 
     def in_english(self) -> "Labels":
-        """Each text keeps its code, and English ones their spelling."""
+        """Each text keeps its code, and English ones their spelling, with plain single spaces."""
         is_many = (
             len(self.texts) > _MANY_TEXTS
         )  # for a few, the pattern takes longer to compile than to do without
@@ -106,7 +106,9 @@ class Labels:
 @lru_cache(maxsize=4096)
 def _translated(text: str) -> str:
     words = english_words(text[:300])
-    return text if words == split_words(text[:300]) else " ".join(words) + "?" * ("?" in text or "？" in text)
+    if words == split_words(text[:300]):
+        return " ".join(text.split())
+    return " ".join(words) + "?" * ("?" in text or "？" in text)
 
 
 def answers_for(column: Labels, answers: dict[str, int]) -> Indices:
@@ -214,7 +216,7 @@ def unknown_sides(own: Labels, header: str) -> Mask:
 
 def _stated_sides(own: Labels, header: str) -> tuple[Mask, Mask]:
     own, asked = own.in_english(), " ".join(english_words(header))
-    external = own.matching(rf"^(e|o|od|o\.d\.|out|ex)$|\b({_OUTER})\b")
+    external = own.matching(rf"^(e|o|od|o\.d\.|out|ex|est)$|\b({_OUTER})\b")
     internal = own.matching(rf"^(i|id|i\.d\.|in)$|\b({_INNER})\b") & ~own.matching("non.?int")
     asks_inner, asks_outer = (bool(re.search(rf"\b({words})\b", asked)) for words in (_INNER, _OUTER))
     if asks_inner != asks_outer:

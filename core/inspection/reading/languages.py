@@ -93,7 +93,7 @@ def foreign_pattern() -> str:
     """For RE2: it finds every text that `in_english` may change, and few others."""
     firsts = {phrase[0] for entries in _phrases().values() for phrase, english in entries if english}
     words = (word[:-1] if word.endswith("*") else rf"{re.escape(word)}([^a-z]|$)" for word in sorted(firsts))
-    return rf"[^\PLa-z]|(^|[^a-z])({'|'.join(word for word in words if word.isascii())})"
+    return rf"[^\PLa-z]|[\xa0\n]|  |(^|[^a-z])({'|'.join(word for word in words if word.isascii())})"
 
 
 @cache

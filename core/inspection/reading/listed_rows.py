@@ -11,8 +11,9 @@ from .descriptions import UNKNOWN, Labels, describe, is_kind, labels
 from .joints import row_kinds
 from .ledger import WARNING, Ledger
 from .mapping import DEFECTS, FIELDS, KINDS, METAL_LOSS, OPTIONAL, Mapping
-from .measures import CLOCKS, LONGEST_MM, Measure, measured
+from .measures import CLOCKS, LONGEST_MM, Measure, has_stations, measured
 from .positions import tidy_joints
+from .remarks import not_yet_made
 from .vocabulary import stated_unit
 
 
@@ -61,7 +62,13 @@ class ListedRows:
             return Measure.absent(len(self.table))
         unit = self.mapping.units.get(field)
         stated = stated_unit(field, header)
-        if unit and stated and unit != stated and field not in CLOCKS:
+        if (
+            unit
+            and stated
+            and unit != stated
+            and field not in CLOCKS
+            and not has_stations(self.table.cells(header))
+        ):
             self.ledger.note(
                 f"{WARNING}column '{header}' is read in {unit}, though its header says {stated}."
             )
@@ -91,6 +98,13 @@ class ListedRows:
                 self.ledger.note(
                     f"No column gives the kind: {assumed.sum():,} sized rows are taken as corrosion."
                 )
+        if (repairs := is_kind(kinds, "repair")).any():
+            repairs[repairs] = not_yet_made(self.table.select(repairs), self.mapping)
+            kinds = np.where(repairs, KINDS.index("other"), kinds)
+            self.ledger.note_rows(
+                repairs,
+                f"{WARNING}repairs that are marked as planned, or dated in the future, repair nothing",
+            )
         unknown_kind = kinds == UNKNOWN
         lost = unknown_kind & self.has_depth
         self.ledger.set_aside(

@@ -12,7 +12,7 @@ from ...errors import InputError
 from ...files import Workbook
 from ...files.grid import Floats, Indices, Mask, name_rows
 from ..covers import as_covers, under_recoat
-from .checks import check_metal_loss, note_doubts
+from .checks import check_metal_loss, note_doubts, sound_wall
 from .columns import mapped_table
 from .descriptions import SIDES, is_kind, side_codes, with_repair_ends
 from .extras import other_columns
@@ -23,7 +23,7 @@ from .listed_clusters import cluster_labels, find_members
 from .listed_rows import ListedRows
 from .mapping import KINDS, MARKER, PIPE_PROPERTIES, Mapping, missing_columns
 from .positions import Line, distance_from_joints, has_both_signs, numbered_alike
-from .remarks import open_remarks
+from .remarks import open_remarks, other_remarks, remarked_repairs
 from .runs import choose_run, run_labels
 from .sheets import join_sheets
 from .site import SITE_COLUMNS, site_columns
@@ -134,8 +134,11 @@ def _read(listed: ListedRows, line: Line, wall_mm: float | None, keep_extra: boo
     note_doubts(listed, line.distance)
     texts = (with_repair_ends(listed.described, listed.mapping.kinds), listed.comments)
     flag = listed.texts("repaired")
+    remarks = remarked_repairs(
+        (*texts, *other_remarks(listed.table, listed.mapping)), flag, listed.mapping.remarks
+    )
     rows["repaired"], sleeves = find_sleeves(
-        line, listed.kinds, rows["length_mm"].to_numpy(), texts, flag, listed.ledger, listed.mapping.remarks
+        line, listed.kinds, rows["length_mm"].to_numpy(), texts, flag, listed.ledger, remarks
     )
     recoats, unused = find_recoats(line, listed.kinds, texts)
     listed.ledger.note_rows(
@@ -167,9 +170,7 @@ def _read(listed: ListedRows, line: Line, wall_mm: float | None, keep_extra: boo
     sample = np.flatnonzero(assessed)
     return replace(
         _account(listed, features[[name for name in FEATURE_COLUMNS if name in features]], digest, covers),
-        remarks=open_remarks(
-            texts, flag, listed.mapping.remarks, assessed & ~rows["repaired"].to_numpy(), listed.table.rows
-        ),
+        remarks=open_remarks(remarks[1], assessed & ~rows["repaired"].to_numpy(), listed.table.rows),
         vendor_figures=vendor_figures(listed.table.select(sample[:: len(sample) // _VENDORS_ROWS + 1])),
     )
 
@@ -214,7 +215,7 @@ def _distance_from_joints(listed: ListedRows, source: ListedRows) -> Floats:
 def _numbers(
     listed: ListedRows, line: Line, joints: Indices, starts: Mask, wall_mm: float | None
 ) -> pd.DataFrame:
-    measures = listed.measures
+    measures = listed.measures | {"wall": sound_wall(listed)}
     changes, unrelated = (
         is_kind(listed.kinds, "other") | starts,
         is_kind(listed.kinds, "repair", "fitting") & ~starts,

@@ -1,5 +1,6 @@
 """A listing's numeric columns, in the product's units."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,6 +30,9 @@ _SEXAGESIMAL = (
 )
 _AT_LEAST = "^[>≥]=? ?"
 _STATION = r"^(-?\d+)\+(\d{2,3}(?:[.,]\d*)?)$"
+
+_NO_READING = (-999, -999.25, -9999, -99999)
+_SIGNED_BY = {"latitude": "s|south", "longitude": "w|west"}
 
 LONGEST_MM = 100_000.0
 # Outside these a value is a slip or is in another unit.
@@ -150,6 +154,10 @@ def read_measure(table: Table, mapping: Mapping, field: str, unit: str | None) -
     if field not in ("depth", "length", "width"):  # for these, an upper bound errs on the safe side
         unreadable |= numbers.below
     values = np.where(np.isnan(plain), values, plain)
+    if field not in ("distance", "end_distance", "easting", "northing"):
+        values[np.isin(written, _NO_READING)] = np.nan
+    if field in _SIGNED_BY and re.search(rf"(?i)[(\[]°? ?({_SIGNED_BY[field]})[)\]]", header):
+        values = -np.abs(values)
     if field in _ZERO_IS_BLANK:
         values[values == 0] = np.nan
     lowest, highest = _POSSIBLE.get(field, (-1e9, 1e9))

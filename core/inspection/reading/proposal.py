@@ -8,9 +8,9 @@ import pandas as pd
 
 from ...errors import InputError
 from ...files import Workbook
-from ...files.grid import Indices, Mask, name_rows
+from ...files.grid import Indices, name_rows
 from ...files.table import Table, read_table
-from .column_units import Units, find_units
+from .column_units import Units, find_units, with_dent_depth
 from .columns import Choice, choose_columns, mapped_table
 from .confirmation import confirmed
 from .descriptions import UNKNOWN, Labels, describe, is_kind, kind_codes
@@ -18,7 +18,7 @@ from .extracts import listing_sheets, whole_listing
 from .joints import row_kinds
 from .kinds import is_marker
 from .mapping import FIELDS, KIND_CHOICES, KINDS, MARKER, METAL_LOSS, OPTIONAL, Mapping, missing_columns
-from .measures import has_depth, numbers_in
+from .measures import has_depth
 from .questions import Question, mapping_line
 from .run_dates import summary_year, title_year
 from .runs import run_labels, run_names, year_in
@@ -27,8 +27,6 @@ from .vocabulary import header_score
 PREVIEW_ROWS = 20
 _MOST_KIND_QUESTIONS = 20
 _CODE_PAGES = ("cp1251", "gb18030", "cp1250", "cp866", "cp850", "mac_roman")
-_DEEPEST_DENT_PCT = 10
-"""Of the diameter. A dent that shallow in % of the wall would be too slight for a tool to list."""
 
 
 @dataclass(frozen=True)
@@ -131,7 +129,7 @@ def _complete(workbook: Workbook, table: Table, mapping: Mapping, ours: Choice) 
     codes = kind_codes(described, mapping.kinds)
     mapping, questions = _with_units(table, mapping, ours, codes, notes)
     if ours.columns:
-        mapping = _with_dent_depth(table, mapping, is_kind(codes, "dent"), notes)
+        mapping = with_dent_depth(table, mapping, is_kind(codes, "dent"), notes)
     sized = has_depth(table, mapping)
     groups, has_kinds = described.in_groups(), "kind" in mapping.columns
     counts, kinds = _kinds(groups, row_kinds(table, mapping, described, sized))
@@ -204,31 +202,6 @@ def _ask_units(units: Units, columns: dict[str, str]) -> list[Question]:
             answer = f"{mapping_line('units', name, FIELDS[name].units[0])} (or its true unit)"
             questions[name] = Question(str(problem), answer, name not in OPTIONAL)
     return list(questions.values())
-
-
-def _with_dent_depth(table: Table, mapping: Mapping, dents: Mask, notes: list[str]) -> Mapping:
-    """Most vendors put a dent's depth in the column for metal loss, and then % is of the diameter."""
-    header, unit = mapping.columns.get("depth"), mapping.units.get("depth")
-    if (
-        "dent_depth" in mapping.columns
-        or not header
-        or not dents.any()
-        or unit not in FIELDS["dent_depth"].units
-    ):
-        return mapping
-    depths = numbers_in(table.select(dents), header)
-    if not (depths > 0).any():
-        return mapping
-    if unit == "%" and not re.search(r"(?i)\bo\.?d\b", header):
-        if np.nanmax(depths) >= _DEEPEST_DENT_PCT:
-            notes.append(
-                f"The dents' depths in '{header}' may be of wall or of diameter, and are only kept as text."
-            )
-            return mapping
-        notes.append(f"The dents' depths in '{header}' are taken as % of the diameter.")
-    return replace(
-        mapping, columns=mapping.columns | {"dent_depth": header}, units=mapping.units | {"dent_depth": unit}
-    )
 
 
 def _kinds(groups: Labels, codes: Indices) -> tuple[dict[str, int], dict[str, str]]:

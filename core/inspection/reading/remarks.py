@@ -1,11 +1,15 @@
 """Remarks that may mean a repair. Prose is never guessed at: the user says what each one means."""
 
 import numpy as np
+import pyarrow.compute as pc
 
-from ...files.grid import Indices, Mask, name_rows
+from ...files.grid import Cells, Indices, Mask, matches, name_rows
+from ...files.table import Table
 from .descriptions import NO, YES, Labels, answers_for
 from .languages import kind_words
+from .mapping import Mapping
 from .questions import Question, mapping_line
+from .vocabulary import read_header
 
 _FEATURE = r"ext|int|external|internal|metal|loss|[ei]?ml|corr|corrosion|cluster|pit|mfg|dent|od|in|mm"
 _BESIDE_WELD = r"\(( ?(near|on|at) (gw|sw|girth weld|seam weld))+ ?\)"
@@ -19,8 +23,9 @@ _DONE = (
 _DATE = r"^(\d\d?[-./ ]\w{1,3}[-./ ])?(19|20)\d\d([-./]\d\d?[-./]\d\d?)?( 00:00:00)?$"
 _PLAINLY_NOT = (
     r"^\W*((not?|never|needs?|requires?|to be)( yet)? (repair(ed)?|sleeved?)( \w+ed)?|"
-    r"(repair|sleeve) (needed|required|recommended|planned))\W*$"
+    r"(repair |sleeve |not )?(needed|required|recommended|planned|scheduled)|repaired\W+no?)\W*$"
 )
+_PLANNED = r"\b(plan(ned)?|proposed|scheduled|recommended|pending|required|open|deferred|cancell?ed|to (be|do)|not)\b"
 _YEAR = r"\b(19|20)\d\d\b"
 
 
@@ -59,11 +64,8 @@ def _names_a_later_year(column: Labels) -> Mask:
     return column.matching(rf"\b({'|'.join(map(str, range(this_year + 1, this_year + 50)))})\b")
 
 
-def open_remarks(
-    remarks: tuple[Labels, ...], flag: Labels, answers: dict[str, bool], live: Mask, rows: Indices
-) -> dict[str, Indices]:
+def open_remarks(waiting: Labels, live: Mask, rows: Indices) -> dict[str, Indices]:
     """The remarks on `live` rows that await an answer, the commonest first, each with its rows."""
-    waiting = remarked_repairs(remarks, flag, answers)[1]
     asked = live & waiting.matching(".")
     if not asked.any():
         return {}
@@ -83,3 +85,29 @@ def remark_questions(remarks: dict[str, Indices]) -> list[Question]:
         )
         for text, rows in remarks.items()
     ]
+
+
+def other_remarks(table: Table, mapping: Mapping) -> list[Labels]:
+    """Unmapped columns on repairs, status or comments, each cell with its header: "Repair date: 2019-05-01"."""
+    found = []
+    for header in (header for header in table.headers if header not in mapping.columns.values()):
+        concepts = read_header(header).concepts
+        if concepts & {"repair", "repaired", "status", "comment"} and "other" not in concepts:
+            column = Labels.of(table.cells(header).text)
+            english = column.in_english()
+            is_empty = ~Cells(column.texts).valued() | matches(english.texts, f"{NO}|{_PLAINLY_NOT}")
+            texts = pc.binary_join_element_wise(" ".join(header.split()), column.texts, ": ")
+            found.append(Labels(column.codes, pc.if_else(is_empty, "", texts)))
+    return found
+
+
+def not_yet_made(table: Table, mapping: Mapping) -> Mask:
+    """Of rows that list repairs: those which another column marks as planned, or dates in the future."""
+    planned = np.zeros(len(table), bool)
+    for header in (header for header in table.headers if header not in mapping.columns.values()):
+        column = Labels.of(table.cells(header).text)
+        is_dated = column.matching(_DATE) & (
+            column.matching("[-./ ]") | ("year" in read_header(header).concepts)
+        )
+        planned |= column.in_english().matching(_PLANNED) | (is_dated & _names_a_later_year(column))
+    return planned

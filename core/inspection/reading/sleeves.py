@@ -5,6 +5,7 @@ import numpy as np
 from ...files.grid import Floats, Indices, Mask
 from ..covers import merged
 from .descriptions import Labels, is_kind
+from .kinds import classify
 from .ledger import WARNING, Ledger
 from .mapping import DEFECTS, METAL_LOSS
 from .positions import Line
@@ -48,11 +49,14 @@ def find_sleeves(
     texts: tuple[Labels, Labels],
     flag: Labels,
     ledger: Ledger,
-    answers: dict[str, bool] | None = None,
+    remarks: tuple[Mask, Labels] | None = None,
 ) -> tuple[Mask, Floats]:
-    """`find_repaired`, and the start and end of each stretch under a sleeve or wrap."""
+    """`find_repaired`, and the start and end of each stretch under a sleeve or wrap.
+
+    `remarks` is the result of `remarked_repairs`, where the user has answered or other columns have remarks too.
+    """
     defects = is_kind(kinds, *DEFECTS) & ledger.kept
-    remarked, waiting = remarked_repairs(texts, flag, answers or {})
+    remarked, waiting = remarks or remarked_repairs(texts, flag, {})
     texts = texts[0].in_english(), texts[1].in_english()
     starts, ends = _spans(line, is_kind(kinds, "repair"), length_mm, texts, ledger)
     begins, finishes = line.distance, line.distance + np.nan_to_num(length_mm) / 1000
@@ -82,8 +86,10 @@ def _note_possible_repairs(others: Mask, texts: tuple[Labels, Labels], ledger: L
     found = np.zeros(len(others), bool)
     for column in texts:
         found |= column.matching(rf"{_COVER}|clamp") & column.matching(_START) & ~column.matching(_NO_SLEEVE)
+    found &= others
+    found[found] = texts[0].take(found).used().passing(lambda text: classify(text) != "repair")
     ledger.note_rows(
-        others & found,
+        found,
         f"{WARNING}some sleeves or clamps are not taken for repairs. If they are, give their texts the kinds "
         "repair-start and repair-end",
     )

@@ -138,6 +138,8 @@ def read_header(header: str) -> Reading:
     concepts = {concept for meaning in meanings for concept in meaning or () if concept}
     if {"long", "lng"} & set(words) and len(concepts - {"coordinate"}) == 1 and unit in (None, "deg"):
         concepts = {"longitude"}
+    if concepts & {"latitude", "longitude"}:
+        concepts -= {"width", "easting", "northing"}  # as in "Longitude (W)"
     if {"repair", "factor"} <= {*words}:
         concepts = concepts - {"repair"} | {"erf"}
     if unit == "%OD" and "depth" in concepts:

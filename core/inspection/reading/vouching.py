@@ -23,7 +23,7 @@ def rises(values: Floats) -> bool:
     """Filled and rising, as an odometer is. It may start again for each run in the table."""
     filled = values[~np.isnan(values)]
     steps = np.diff(filled)
-    if len(filled) < max(0.95 * len(values), 2) or not (steps > 0).any():
+    if len(filled) < max(0.95 * len(values) - 1, 2) or not (steps > 0).any():
         return False
     return bool(np.mean(steps < 0) <= 0.1 and steps[steps > 0].sum() <= _MOST_RUNS_IN_TABLE * np.ptp(filled))
 
@@ -69,7 +69,7 @@ def year_is_the_pipes(sample: Table, columns: dict[str, str]) -> bool:
         return False
     years = Labels.of(sample.cells(columns["run"]).text)
     named = [year for text in years.texts.to_pylist() if (year := year_in(text))]
-    if not named or not years.matching(r"^\d{4}$").any():
+    if not named or not years.matching(r"^\d{4}([.,]0+)?$").any():
         return False
     if min(named) < _FIRST_TOOLS or len(years.texts) == 1:
         return min(named) < _FIRST_TOOLS or "seam_type" in columns
