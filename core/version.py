@@ -1,3 +1,3 @@
 """PipeRisk: failure probability and risk of oil and gas pipelines."""
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
