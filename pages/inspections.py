@@ -6,17 +6,19 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from core.inspection.assessment.metal_loss import over_design_pressure
 from core.inspection.interaction import INTERACTION_RULES, interaction_notes
 from core.inspection.reading.mapping import KINDS
 from core.reporting import clusters
 from core.reporting import feature_tables as tables
 from core.reporting import features as figures
+from core.reporting.inspections import anomalies as anomaly_wording
 from core.risk.criteria import annual_target
 from core.risk.network import PER_KM_TARGETS
 from core.store import inspections, network, settings
 from core.strength.burst import BURST_MODELS
 from pages.parts import address, layout, menu, stored
-from pages.parts.inspections import evidence, why
+from pages.parts.inspections import anomalies, evidence, why
 from pages.parts.large_results import LARGE
 from pages.parts.listing_import import import_listing, show_notes
 from pages.parts.long_table import long_table
@@ -57,11 +59,16 @@ listed, sizes = (
     stored.read(inspections.metal_loss_counts, run.id),
     features["members"][features["members"] > 1],
 )
+others, unaligned = anomalies.assessed(run)
 rule = INTERACTION_RULES.get(line.assessment["interaction"])
 
 
 def overview() -> None:
-    layout.verdict(*tables.verdict(features, system))
+    set_aside = any("set aside and not assessed" in note for note in run.notes)
+    layout.verdict(*anomaly_wording.together(
+        tables.verdict(features, system), anomaly_wording.verdict(others, system),
+        (None, "Some rows could not be read, and are not assessed.") if set_aside else (True, ""),
+    ))
     unrepaired = features[~features["repaired"]]
     has_vendors = features["vendor_erf"].notna().any()
     clustering = f"Of {sizes.sum():,} features, by {rule.label}. Each is assessed as one." if rule else ""
@@ -86,11 +93,16 @@ def overview() -> None:
         *(note for note in run.notes if note.startswith("Warning")),
         *stored.forecast_warnings(run.id, features),
         *interaction_notes(features),
+        *over_design_pressure(features, line.assessment),
+        *unaligned,
+        *anomaly_wording.warnings(others, line.assessment),
         *[f"{outside:,} features are outside the range of {model.label} ({model.range_text})."] * bool(outside),
     ])  # fmt: skip
+    if len(others):
+        layout.short_table(anomaly_wording.summary_table(others), "anomalies-by-response")
     if unrepaired.empty:
         return
-    st.subheader("Worst unrepaired features", anchor=False)
+    st.subheader("Worst unrepaired metal loss", anchor=False)
     if has_vendors:
         st.write(f"{tables.by_each_pressure(features)[0]} Choose the one for the rules under Assumptions.")
     layout.short_table(tables.worst_table(features, years, system, 8), "worst-features")
@@ -199,6 +211,7 @@ pictures = {
 layout.tabs(
     "inspection_tab",
     (pictures if len(features) else {})
+    | ({anomalies.TAB: lambda: anomalies.show_anomalies(line, others)} if len(others) else {})
     | ({why.TAB: lambda: why.show_why(line)} if run.sizes_metal_loss else {})
     | ({"Depths from digs": lambda: evidence.edit_field_depths(run)} if len(features) else {})
     | {"Assumptions": assumptions, "Import record": import_record},

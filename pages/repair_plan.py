@@ -10,7 +10,7 @@ from core.risk.planning.repair_rules import BY_FLUID
 from core.risk.threat_curves import YEARS_AHEAD, this_year
 from core.store import inspections, network, planning
 from core.workflow.repair_plan import NothingToPlanError
-from pages.parts import address, layout, menu, repairs, stored
+from pages.parts import address, dig_work, layout, menu, repairs, stored
 from pages.parts.inspections import targets, why
 from pages.parts.long_table import long_table
 from pages.parts.reports import report_menu
@@ -58,13 +58,14 @@ with left:
 with right:
     if len(plan.segments) > 1:
         st.markdown(f"The chart is of **{layout.plain(shown.segment.name)}**, the farthest from its target.")
-    for text in filter(
-        None, (reporting.beyond_digging(plan, shown, system), reporting.pressure_advice(plan, system))
-    ):
+    advice = reporting.beyond_digging(plan, shown, system), reporting.pressure_advice(plan, system)
+    for text in filter(None, advice):
         st.write(layout.plain(text))
     with st.container(horizontal=True, vertical_alignment="center"):
         report_menu(line.id, segment_id or None, until=until, rule_set=rule_set)
         menu.link("inspections", why.TAB, pipeline=line.id, inspection_tab=why.TAB)
+if asked := reporting.rule_advice(plan, system):
+    st.write(layout.plain(" ".join(asked)))
 layout.warnings(plan.warnings[:6])
 
 
@@ -79,6 +80,8 @@ def dig_list() -> None:
             title: "localized" for title in table.columns if title.startswith(("Cost (", "Risk removed ("))
         }
         long_table(table.head(MOST_ROWS), len(table), lambda: table, "digs", amounts)
+    if len(plan.digs):
+        dig_work.sheets(plan)
     layout.caption(" ".join(reporting.notes(plan)))
 
 
@@ -95,6 +98,7 @@ def by_year() -> None:
 
 def rules() -> None:
     targets.choose_pressure(line)
+    targets.choose_switches(line)
     edit_rules(line, shown.rule_set, rule_set)
 
 
@@ -143,7 +147,9 @@ layout.tabs(
     {
         "Digs": dig_list,
         "By year": by_year,
+        "Dig results": lambda: dig_work.results(plan),
         "Record a repair": record,
+        "Dig log": lambda: dig_work.dig_log(plan),
         "By segment": by_segment,
         "Rules": rules,
         "Targets": lambda: targets.choose_targets(line, plan),

@@ -8,16 +8,23 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..errors import InputError
+from ..errors import InputError, unknown
 
 if TYPE_CHECKING:
     from ..store import Database
+    from ..units import UnitSystem
 
 DatabaseOption = Annotated[
     Path | None,
     typer.Option("--db", help="The database file. Default: PIPERISK_DB, or one in your data folder."),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+
+def unit_system(units: str) -> "UnitSystem":
+    if units.upper() not in ("SI", "US"):
+        raise unknown("unit system", units, ("SI", "US"))
+    return "US" if units.upper() == "US" else "SI"
 
 
 def user_name() -> str:

@@ -13,7 +13,11 @@ from ..errors import InputError
 from .common import read_file, tell, warn, write_file, write_out
 
 if TYPE_CHECKING:
+    import pandas as pd
+
+    from ..cases import Case
     from ..files import Workbook
+    from ..inspection.assessment.anomalies.service import Service
     from ..inspection.reading.listing import Listing
     from ..inspection.reading.proposal import Proposal
 
@@ -66,14 +70,17 @@ def with_answers(questions: Sequence[str]) -> list[str]:
     return [f"{text}\n  {answer}" if (answer := getattr(text, "answer", "")) else text for text in questions]
 
 
+def open_questions(proposal: "Proposal") -> list[str]:
+    return with_answers([*proposal.questions, *filter(None, [proposal.dent_question])])
+
+
 def refuse_unanswered(proposal: "Proposal", also: str = "") -> None:
     if any(getattr(question, "needed", False) for question in proposal.questions):
         names = ", ".join(repr(header[:60]) for header in proposal.headers[:60])
         headers = f"The headers in row {proposal.mapping.header_row} are: {names}."
         lacks_columns = any("[columns]" in text for text in with_answers(proposal.questions))
-        raise InputError(
-            "\n".join([*with_answers(proposal.questions), *[f"{headers}{also}"] * lacks_columns])
-        )
+        asked = (text.replace("\n ", "") for text in with_answers(proposal.questions))
+        raise InputError(" · ".join([*asked, *[f"{headers}{also}"] * lacks_columns]))
 
 
 def ask_about_remarks(listing: "Listing") -> None:
@@ -135,15 +142,40 @@ def screen(
             min=1, max=200, help="The pipe's age when inspected, in years. It bears on the growth rate."
         ),
     ] = None,
+    everything: Annotated[
+        bool,
+        typer.Option("--all", help="A row for every anomaly, dents and cracks too, with what the rules ask."),
+    ] = False,
+    charpy: Annotated[
+        str | None,
+        typer.Option(help='Full-size energy of body and welds, such as "30 J". Default: the US rule\'s.'),
+    ] = None,
+    fluid: Annotated[str, typer.Option(help="gas, sour-gas, hvp or oil, which picks the rules.")] = "gas",
+    location_class: Annotated[int, typer.Option(min=1, max=4, help="For gas it sets the design factor.")] = 1,
+    hca: Annotated[bool, typer.Option("--hca", help="The line is in a high consequence area.")] = False,
+    seam: Annotated[
+        str, typer.Option(help="erw, old, hf-erw, saw or seamless, where the listing does not say.")
+    ] = "unknown",
+    rules: Annotated[
+        str | None, typer.Option(help="A built-in rule set's name. Default: the US rules of the fluid.")
+    ] = None,
+    growth: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="CASE", help="A fatigue case with the pressure record, or an SCC case, to grow cracks by."
+        ),
+    ] = None,
 ) -> None:
-    """Assess a listing with no database, and print a CSV row for each metal-loss feature."""
+    """Assess a listing with no database, and print a CSV row for each metal-loss feature, or for every anomaly."""
     from ..cases.formats import LARGEST_FILE, from_toml
     from ..files.export import to_csv
+    from ..inspection.assessment.anomalies.service import Service
     from ..inspection.assessment.metal_loss import (
         assess_features,
         disagreements,
         metal_loss,
         on_pipe,
+        over_design_pressure,
         with_model,
     )
     from ..inspection.assessment.one_run import TOO_FEW
@@ -151,6 +183,7 @@ def screen(
     from ..inspection.assessment.survival import survival_warning
     from ..inspection.interaction import NO_INTERACTION, rule_name
     from ..inspection.reading.listing import read_listing
+    from ..inspection.reading.mapping import DEFECTS
     from ..inspection.reading.vendor_figures import compared_with_vendor
     from ..reporting.feature_tables import as_csv_table, summary
     from ..risk.network import segment_input
@@ -165,7 +198,18 @@ def screen(
         raise InputError(
             f"The wall ({thickness:g} mm) must be thinner than the pipe's radius ({outside / 2:g} mm)."
         )
-    settings = ASSESSMENT.case(from_toml(read_file(settings_file, LARGEST_FILE)) if settings_file else {})
+    given = from_toml(read_file(settings_file, LARGEST_FILE)) if settings_file else {}
+    settings = ASSESSMENT.case({"factor_by_class": "design_factor" not in given} | given)
+    energy = None if charpy is None else segment_input("charpy").parse(charpy)
+    service = Service(
+        segment_input("fluid").parse(fluid),
+        location_class,
+        hca,
+        False,
+        segment_input("seam").parse(seam),
+        energy,
+        energy,
+    )
     settings = settings.changed(burst_model=model) if model else settings
     settings = settings if interaction is None else settings.changed(interaction=rule_name(interaction))
 
@@ -173,14 +217,24 @@ def screen(
     if save_mapping:
         write_file(save_mapping, proposal.mapping.to_toml().encode())
     refuse_unanswered(proposal)
-    read = read_listing(workbook, proposal.mapping, wall_mm=thickness, keep_extra=False)
+    read = read_listing(workbook, proposal.mapping, wall_mm=thickness, keep_extra=everything)
     listed = metal_loss(read.features)
-    placed = on_pipe(listed[listed["counted"]], outside, thickness, smys, pressure)
-    placed, believed = with_model(placed.assign(age_years=float(age)) if age else placed, settings)
+
+    def on_this_pipe(rows: "pd.DataFrame") -> "pd.DataFrame":
+        rows = on_pipe(rows[rows["counted"]], outside, thickness, smys, pressure)
+        return rows.assign(class_factor=service.class_factor, **{"age_years": float(age)} if age else {})
+
+    placed, believed = with_model(on_this_pipe(listed), settings)
     features = assess_features(placed, settings, years, believed)
     at_once = (features["pf_unconditioned"] * ~features["repaired"]).to_numpy()
 
-    warn([*with_answers(proposal.questions), *disagreements(listed, outside, pressure)])
+    warn(
+        [
+            *open_questions(proposal),
+            *disagreements(listed, outside, pressure),
+            *over_design_pressure(placed, settings),
+        ]
+    )
     ask_about_remarks(read)
     method = [
         note for note in believed.notes if note.startswith(TOO_FEW)
@@ -197,7 +251,43 @@ def screen(
             f"Set aside: row {row}{f', column {column!r}' if isinstance(column, str) and column else ''}: {reason}"
         )
     tell(f"{read.rows_read:,} rows read, {len(read.set_aside):,} set aside.", *summary(features))
-    for start in range(0, max(len(features), 1), _ROWS_AT_ONCE):
-        rows = features.iloc[start : start + _ROWS_AT_ONCE]
-        text = to_csv(as_csv_table(rows, settings["interaction"] != NO_INTERACTION))
+    kinds = read.features["kind"]
+    if everything:
+        defects, welds = (
+            on_this_pipe(read.features[kinds.isin(DEFECTS)]),
+            read.features["distance_m"][kinds == "weld"],
+        )
+        table = _every_anomaly(defects, welds, features, service, settings, rules, growth or [], years)
+    else:
+        table = as_csv_table(features, settings["interaction"] != NO_INTERACTION)
+        if others := int(kinds.isin(DEFECTS).sum()) - len(listed):
+            tell(
+                f"Dents, cracks and weld anomalies are left out of this table: {others:,}. To assess them, add --all."
+            )
+    for start in range(0, max(len(table), 1), _ROWS_AT_ONCE):
+        text = to_csv(table.iloc[start : start + _ROWS_AT_ONCE])
         write_out(text if start == 0 else text.partition(b"\n")[2])
+
+
+def _every_anomaly(
+    defects: "pd.DataFrame", welds: "pd.Series", features: "pd.DataFrame", service: "Service", settings: "Case",
+    rules: str | None, case_files: Sequence[Path], years: int,
+) -> "pd.DataFrame":  # fmt: skip
+    from ..cases.formats import LARGEST_FILE
+    from ..inspection.assessment.anomalies.growth import Growth
+    from ..mechanisms import read_case
+    from ..reporting.inspections import anomalies as reporting
+    from ..risk.planning.repair_rules import BY_FLUID, built_in_rule_sets, rule_set_for
+    from ..workflow.screening import screened_anomalies, with_metal_loss
+
+    cases = {(case := read_case(read_file(path, LARGEST_FILE))).declaration.name: case for path in case_files}
+    if len(cases) < len(case_files) or cases.keys() - {"fatigue", "scc"}:
+        raise InputError("--growth takes one fatigue case, one SCC case, or both.")
+    rule_set = rule_set_for(built_in_rule_sets(), rules or BY_FLUID, service.fluid)
+    rows = screened_anomalies(defects, welds.to_numpy(), service, settings, rule_set, Growth(**cases), years)
+    warn(reporting.warnings(rows, settings, in_commands=True))
+    tell(
+        *filter(None, [reporting.verdict(rows, "SI")[1]]),
+        f"Rules: {rule_set.name}, following {rule_set.as_of}. {rule_set.note}",
+    )
+    return with_metal_loss(rows, features, service, settings, rule_set)

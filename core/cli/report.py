@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..errors import InputError, unknown
-from .common import DatabaseOption, existing_database, read_file, tell, write_file, write_out
+from .common import DatabaseOption, existing_database, read_file, tell, unit_system, write_file, write_out
 
 if TYPE_CHECKING:
     from ..units import UnitSystem
@@ -37,9 +37,7 @@ def report(
     db: DatabaseOption = None,
 ) -> None:
     """Write the report of a case, a pipeline or a segment, or a workbook of features and digs."""
-    if units.upper() not in ("SI", "US"):
-        raise unknown("unit system", units, ("SI", "US"))
-    system: UnitSystem = "US" if units.upper() == "US" else "SI"
+    system = unit_system(units)
     ending = output.suffix.lower() if output else ".html"
     if ending not in (".html", ".htm", ".xlsx"):
         raise InputError(

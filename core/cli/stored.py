@@ -20,8 +20,8 @@ from .listings import (
     ask_about_remarks,
     naming_flags,
     open_listing,
+    open_questions,
     refuse_unanswered,
-    with_answers,
 )
 
 if TYPE_CHECKING:
@@ -83,6 +83,14 @@ def import_file(
         bool,
         typer.Option("--replace", help="It corrects the stored run of its year, and takes over its repairs."),
     ] = False,
+    hca: Annotated[bool, typer.Option("--hca", help=f"It lies in a high consequence area. {_NEW}")] = False,
+    seam: Annotated[str | None, typer.Option(help=f"erw, old, hf-erw, saw or seamless. {_NEW}")] = None,
+    charpy: Annotated[
+        str | None, typer.Option(help=f'Of the body and the welds, such as "30 J". {_NEW}')
+    ] = None,
+    dig_results: Annotated[
+        bool, typer.Option("--dig-results", help="The file is a table of what crews found and did.")
+    ] = False,
 ) -> None:
     """Store an inspection listing, or a table of segments. It is stored whole or not at all."""
     from ..inspection.reading.run_dates import run_details
@@ -91,6 +99,7 @@ def import_file(
 
     pipe = {"diameter": diameter, "grade": grade, "maop": maop, "fluid": fluid, "consequence": consequence}
     pipe |= {"location_class": location_class, "safety_class": safety_class, "sensitive_area": sensitive_area}
+    pipe |= {"hca": "yes" if hca else None, "seam": seam, "charpy": charpy}
     of_new_line = _flags(pipe | {"wall": wall, "built": built})
     if segments:
         of_listing = {"pipeline": pipeline, "year": year, "run": run, "mapping": mapping_file, "clean": clean}
@@ -102,6 +111,9 @@ def import_file(
         return
     if not (pipeline := " ".join((pipeline or "").split())):
         raise InputError("Say which pipeline the listing is of with --pipeline, or pass --segments.")
+    if dig_results:
+        _import_dig_results(file, pipeline, db)
+        return
     workbook, proposal = open_listing(file, sheet, run, mapping_file, encoding, decimal)
     refuse_unanswered(proposal, " For a table of segments, use --segments.")
     database = Database(db, user_name())
@@ -122,7 +134,7 @@ def import_file(
     notes: list[str] = []
     if is_new:
         segment, notes = imports.segment_for_listing(
-            workbook, mappings, wall, min(years), pipe | {"year_built": built}
+            workbook, mappings, wall, min(years), pipe | {"year_built": built, "seam_charpy": charpy}
         )
         chain = [segment]
     listings = [imports.read_for(chain, workbook, mapping) for mapping in mappings]
@@ -146,12 +158,32 @@ def import_file(
         warn([f"'{pipeline}' is already stored and stays as it is, whatever {', '.join(of_new_line)} says."])
     if later := [each.name for each in chain if each.year_built > min(years)]:
         warn([f"The {min(years)} run is from before {later[0]} was built. Check both years."])
-    warn(with_answers(proposal.questions))
+    warn(open_questions(proposal))
     tell(*notes, *proposal.notes)
     for listing, when, (day, tool) in zip(listings, years, details, strict=True):
         ask_about_remarks(listing)
         tell(*listing.notes, *[f"The run is dated {day}{f', by {tool}' * bool(tool)}."] * bool(day))
         print(f"Imported the {when} run into {pipeline}: {listing.summary}.")
+
+
+def _import_dig_results(file: Path, pipeline: str, db: Path | None) -> None:
+    from ..files.limits import MAX_FILE_BYTES
+    from ..inspection.field.dig_results import read_dig_results
+    from ..reporting.repair_plan.results import change_table, change_text
+    from ..store import findings, network
+    from ..workflow.dig_work import record_results
+    from ..workflow.repair_plan import repair_plan, with_lasting_names
+
+    results, notes = read_dig_results(read_file(file, MAX_FILE_BYTES), file.name)
+    database = existing_database(db)
+    with database.read() as tx:
+        line = network.pipeline(tx, pipeline)
+        plan = repair_plan(tx, line.id)
+    count = record_results(database, line.id, results, with_lasting_names(database, plan).digs)
+    with database.read() as tx:
+        change = findings.last_change(tx, line.id)
+    tell(*notes, *([change_table(change).to_string(index=False), change_text(change)] if change else []))
+    print(f"Recorded the results of {count:,} anomalies of {line.name}.")
 
 
 def _replaced(alike: list["Run"], year: int, day: datetime.date | None) -> "Run":

@@ -25,7 +25,7 @@ _MOST_ROWS_NAMED = 200
 _SHAPE = (
     "kind", "depth_pct", "length_mm", "diameter_mm", "wall_mm", "smys_mpa", "maop_mpa", "depth_tolerance_pct",
     "length_tolerance_mm", "rate_factor", "side", "recoated", "vendor_burst_mpa", "population", "history",
-    "missed_years", "field_depth_pct", "age_years",
+    "missed_years", "field_depth_pct", "age_years", "class_factor",
 )  # fmt: skip
 
 

@@ -1,10 +1,57 @@
 """Which boxes on a cylinder touch, directly or through others, in O(n log n) however crowded they are."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Array
+from ..errors import InputError
+
+MOST_PAIRS = 50_000_000
+
+
+class Patches(NamedTuple):
+    """Ends along the pipe in m, and the middle and half the width in degrees. With no `clock`, it may lie anywhere."""
+
+    start: Array
+    end: Array
+    clock: Array
+    half_arc: Array
+
+    def take(self, chosen: Array) -> "Patches":
+        return Patches(*(values[chosen] for values in self))
+
+    def touch(self, other: "Patches") -> Array:
+        apart = np.abs((self.clock - other.clock + 180) % 360 - 180) > self.half_arc + other.half_arc
+        return np.asarray((self.start <= other.end) & (other.start <= self.end) & ~apart)
+
+
+def touching_pairs(first: Patches, second: Patches) -> tuple[Array, Array]:
+    """The positions of those that touch. Only patches that overlap along the pipe are ever compared.
+
+    Of two that overlap, one starts within the other, which a sort and two searches find.
+
+    >>> one, other = np.array([[0, 5], [2, 6], [0, 0], [9, 9]]), np.array([[1, 1, 4], [3, 3, 9], [5, 90, 0], [1, 1, 1]])
+    >>> [found.tolist() for found in touching_pairs(Patches(*one), Patches(*other))]
+    [[0, 1], [0, 2]]
+    """
+    (i, j), (j_too, i_too) = _starting_within(first, second, False), _starting_within(second, first, True)
+    i, j = np.append(i, i_too), np.append(j, j_too)
+    kept = first.take(i).touch(second.take(j))
+    return i[kept], j[kept]
+
+
+def _starting_within(outer: Patches, inner: Patches, strictly: bool) -> tuple[Array, Array]:
+    order = np.argsort(inner.start, kind="stable")
+    first = np.searchsorted(inner.start[order], outer.start, "right" if strictly else "left")
+    counts = np.maximum(np.searchsorted(inner.start[order], outer.end, "right") - first, 0)
+    if counts.sum() > MOST_PAIRS:
+        raise InputError(
+            f"More than {MOST_PAIRS:,} pairs of anomalies overlap along the pipe. Check the distances and lengths."
+        )
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return owner, order[np.arange(len(owner)) + (first - np.cumsum(counts) + counts)[owner]]
 
 
 def touching_groups(start: Array, end: Array, low: Array, arc: Array) -> Array:

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 
 from ..arrays import Array
 from ..cases import Case
-from ..inspection.assessment.metal_loss import acceptable_depth_pct
+from ..inspection.assessment.metal_loss import acceptable_depth_pct, design_factors
 from ..strength.burst import BURST_MODELS
 from ..units import DISTANCE, ROUTE, SIZE, STRESS, UnitSystem
 from .clusters import clock_axis, outlines
@@ -144,11 +144,14 @@ def depth_against_length(features: pd.DataFrame, settings: Case, system: UnitSys
     lengths = np.geomspace(
         max(features["length_mm"].min() / 1.3, 1), features["length_mm"].max() * 1.5 + 300, 160
     )
-    pipes = features[["diameter_mm", "wall_mm", "smys_mpa", "maop_mpa"]].value_counts().index[:4]
-    for index, (diameter, wall, smys, maop) in enumerate(pipes):
+    pipes = features[["diameter_mm", "wall_mm", "smys_mpa", "maop_mpa"]].assign(
+        factor=design_factors(features, settings)
+    )
+    for index, (diameter, wall, smys, maop, factor) in enumerate(pipes.value_counts().index[:4]):
         name = f"ERF = 1: wall {unit.text(wall, 3)}, SMYS {STRESS.unit(system).text(smys, 3)}"
+        name += f", factor {factor:g}" * bool(factor != settings["design_factor"])
         figure.add_scatter(
-            x=unit.show(lengths), y=acceptable_depth_pct(settings, diameter, wall, smys, maop, lengths),
+            x=unit.show(lengths), y=acceptable_depth_pct(settings, diameter, wall, smys, maop, lengths, factor),
             name=name, mode="lines", line=line_style(index, 2) | {"color": RED}, hoverinfo="name+y",
         )  # fmt: skip
     deepest = 100 * BURST_MODELS[settings["burst_model"]].deepest

@@ -177,22 +177,23 @@ def models_table(case: Case, system: UnitSystem) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["Model", "Bias", "CoV", "Median capacity", *_TOTALS[:2], "Remarks"])
 
 
-def unity_plot(case: Case, tool: Validation) -> go.Figure:
-    reported, field = np.transpose(case["digs"])
-    ends = np.array([0.0, min(100.0, 1.15 * max(reported.max(), field.max()))])
+def unity_axes(depths: Array, tolerance: float) -> go.Figure:
+    """An empty unity plot that has room for these depths, with the band of a tolerance."""
+    ends = np.array([0.0, min(100.0, 1.15 * depths.max(initial=10))])
     figure = new_figure(DEPTH_TITLE, PERCENT_OF_WALL.si.title("Field depth"), 460)
-    band(
-        figure,
-        ends,
-        ends - case["stated_tolerance"],
-        ends + case["stated_tolerance"],
-        GREY,
-        "Stated tolerance",
-    )
+    band(figure, ends, ends - tolerance, ends + tolerance, GREY, "Stated tolerance")
     figure.add_scatter(x=ends, y=ends, name="Unity", mode="lines", line={"color": GREY})
-    figure.add_scatter(x=ends, y=tool.bias * ends, name="Measured bias", mode="lines", line=line_style(1))
-    figure.add_scatter(x=reported, y=field, name="Digs", mode="markers", marker={"color": BLUE, "size": 8})
     return figure.update_xaxes(range=list(ends)).update_yaxes(range=list(ends))
+
+
+def unity_plot(case: Case, tool: Validation) -> go.Figure:
+    reported, field = depths = np.transpose(case["digs"])
+    figure = unity_axes(depths, case["stated_tolerance"])
+    ends = np.array(figure.layout.xaxis.range)
+    figure.add_scatter(x=ends, y=tool.bias * ends, name="Measured bias", mode="lines", line=line_style(1))
+    return figure.add_scatter(
+        x=reported, y=field, name="Digs", mode="markers", marker={"color": BLUE, "size": 8}
+    )
 
 
 def validation_text(case: Case, tool: Validation) -> str:

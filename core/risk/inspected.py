@@ -12,7 +12,12 @@ from ..arrays import Array
 from ..cases import Case
 from ..inspection.assessment.curves import Curves, bursts_run, failure_curves
 from ..inspection.assessment.line_model import NEWBORN, LineModel
-from ..inspection.assessment.metal_loss import cluster_curves, cluster_pressures, with_model
+from ..inspection.assessment.metal_loss import (
+    cluster_curves,
+    cluster_pressures,
+    over_design_pressure,
+    with_model,
+)
 from ..inspection.assessment.one_run import column
 from ..inspection.assessment.settings import DEPTH_BIASES
 from ..inspection.assessment.survival import survival_warning
@@ -67,14 +72,14 @@ def unless_only_touched(segment: Segment, parts: Sequence[Inspected]) -> Sequenc
     return [] if is_sliver(segment, seen_km) and all(part.features.empty for part in parts) else parts
 
 
-class _Calendar:
+class Calendar:
     """From a feature's curve over the years after its run, to the failures expected in each calendar year."""
 
-    def __init__(self, run: Run, years: Array) -> None:
+    def __init__(self, run_time: float, years: Array) -> None:
         today = datetime.date.today().year
-        self.first = years == run.year
+        self.first = years == int(run_time)
         self.ahead = years >= today
-        ages = np.maximum(np.concatenate([years, years + 1, [today, run.time + 1]]) - run.time, 0)
+        ages = np.maximum(np.concatenate([years, years + 1, [today, run_time + 1]]) - run_time, 0)
         self.ages, places = np.unique(ages, return_inverse=True)
         self.starts, self.ends, (self.now, self.year_on) = np.split(places, [len(years), 2 * len(years)])
         # Of the year in which it was made, the run shows a whole year ahead.
@@ -128,7 +133,7 @@ class StretchHazard:
         years: Array | None = None,
     ) -> Expected:
         """`each` is given rows of `features`, and their failures by way and year. Repaired ones have none."""
-        calendar = _Calendar(self.part.run, self.years if years is None else years)
+        calendar = Calendar(self.part.run.time, self.years if years is None else years)
         listed, hidden, since = (
             np.zeros((2, 2, len(calendar.ends))),
             np.zeros((2, 2, len(calendar.ends))),
@@ -233,7 +238,7 @@ class StretchHazard:
             self.features[["in_range", "distance_m", "members", "width_mm"]][chosen],
             self.segment,
         )
-        found = interaction_notes(features)
+        found = interaction_notes(features) + over_design_pressure(self.features, self.settings)
         if outside := int((~features["in_range"]).sum()):
             found.append(f"{outside:,} features are outside the burst model's range.")
         if astray := int((~features["distance_m"].between(segment.start_m - 1, segment.end_m + 1)).sum()):

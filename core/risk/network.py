@@ -8,11 +8,15 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
+import pandas as pd
+
 from ..cases import Case, Choice, Input, Number
 from ..errors import InputError
+from ..inspection.assessment.anomalies.service import GASES, SEAMS, UNKNOWN_SEAM, Service
 from ..inspection.assessment.settings import ASSESSMENT
 from ..inspection.reading.run_dates import decimal_year
 from ..mechanisms import mechanism_of, mechanisms
+from ..mechanisms.scc import ENERGY
 from ..strength.pipe import FLUIDS, GRADES, grade_name
 from ..units import PER_KM, PRESSURE, ROUTE, SIZE
 from .consequences import EVENT_TREE, expected_costs, usual_costs
@@ -44,7 +48,27 @@ SEGMENT_INPUTS: tuple[Input, ...] = (
         "sensitive_area", "Could affect a sensitive area", {"unknown": "Not known", "yes": "Yes", "no": "No"},
         default="unknown", help="Drinking water, a town or a protected habitat. It sets the cost of cleaning up oil.",
     ),
+    Choice(
+        "hca", "HCA", {"no": "No", "moderate": "Moderate consequence area", "yes": "Yes"}, default="no",
+        help="A high consequence area, or for a liquid one that it could affect. It shortens the rules' periods.",
+    ),
+    Choice(
+        "seam", "Seam type", SEAMS, default=UNKNOWN_SEAM,
+        help="Where neither this nor the listing tells, the rules for old seams apply.",
+    ),
+    Number(
+        "charpy", "Charpy energy of the body", ENERGY, optional=True, bounds=(1, 600),
+        help="Of a full-size specimen: scale a smaller one's by 10 mm over its width. Left empty, it is the US "
+        "rule's default.",
+    ),
+    Number("seam_charpy", "Charpy energy of the welds", ENERGY, optional=True, bounds=(1, 600)),
+    Choice(
+        "uprated", "Class 1 pipe in class 2", {"no": "No", "yes": "Yes"}, default="no",
+        help="Kept at its pressure after a change of class, under 49 CFR 192.611.",
+    ),
 )  # fmt: skip
+DETAILS = ("sensitive_area", "hca", "seam", "charpy", "seam_charpy", "uprated")
+"""The inputs that most tables of segments do without."""
 EXPOSURE = Number("per_km", "Defects or welds", PER_KM, positive=True, bounds=(0, 1e6))
 START_YEAR = Number("start_year", "Year 0 of the case", integer=True, bounds=(1880, 2100))
 
@@ -113,6 +137,11 @@ class Segment:
     sensitive_area: str = "unknown"
     usual_cost: float | None = None
     """That of a rupture by the usual event tree, where no `consequence` was given. It follows the pipe."""
+    hca: str = "no"
+    seam: str = UNKNOWN_SEAM
+    charpy: float | None = None
+    seam_charpy: float | None = None
+    uprated: str = "no"
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "name", checked_name(self.name, "segment"))
@@ -121,7 +150,9 @@ class Segment:
         given = self.consequence
         is_usual = given in (None, self.usual_cost) or (isinstance(given, float) and math.isnan(given))
         for item in SEGMENT_INPUTS:
-            if not (is_usual and item.name == "consequence"):
+            if item.optional and pd.isna(getattr(self, item.name)):
+                object.__setattr__(self, item.name, None)
+            elif not (is_usual and item.name == "consequence"):
                 object.__setattr__(self, item.name, item.parse(getattr(self, item.name)))
         object.__setattr__(
             self, "usual_cost", float(round(usual_costs(*self._exposure)[1])) if is_usual else None
@@ -143,6 +174,23 @@ class Segment:
     @property
     def _exposure(self) -> tuple[str, int, float, float, str]:
         return self.fluid, self.location_class, self.diameter, self.maop, self.sensitive_area
+
+    @property
+    def smys(self) -> float:
+        return GRADES[self.grade].smys
+
+    @property
+    def service(self) -> Service:
+        is_hca = self.hca == "yes" or (self.fluid not in GASES and self.sensitive_area == "yes")
+        return Service(
+            self.fluid,
+            self.location_class,
+            is_hca,
+            self.uprated == "yes",
+            self.seam,
+            self.charpy,
+            self.seam_charpy,
+        )
 
     def usual_tree(self) -> Case:
         return EVENT_TREE.usual(*self._exposure)

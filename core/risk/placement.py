@@ -40,11 +40,20 @@ def on_segments(features: pd.DataFrame, segments: Sequence[Segment], run: Run | 
     positions = segment_positions(segments, features["distance_m"].to_numpy())
     pipes = np.array([(s.diameter, s.wall, GRADES[s.grade].smys, s.maop) for s in segments])[positions]
     names = pd.Categorical.from_codes(positions, [segment.name for segment in segments])
-    placed = on_pipe(features, *pipes.T).assign(segment=names)
+    factors = np.array([segment.service.class_factor for segment in segments])[positions]
+    placed = on_pipe(features, *pipes.T).assign(segment=names, class_factor=factors)
     if run:
         built = np.array([segment.year_built for segment in segments])[positions]
         placed["age_years"] = np.where(built < (run.first_year or run.year), run.year - built, np.nan)
     return placed
+
+
+def in_service(anomalies: pd.DataFrame, segments: Sequence[Segment]) -> pd.DataFrame:
+    """`on_segments`, with each one's `Service` and the pipe's age at its `run_year`."""
+    own = pd.DataFrame([s.service.columns() | {"segment_id": s.id, "built": s.year_built} for s in segments])
+    own = own.iloc[segment_positions(segments, anomalies["distance_m"].to_numpy())].set_axis(anomalies.index)
+    age = anomalies["run_year"] - own.pop("built")
+    return on_segments(anomalies, segments).assign(**own, age_years=age.where(age > 0))
 
 
 def seen_stretch(distances: Array) -> Stretch:

@@ -8,8 +8,9 @@ from ..cases import Number
 from ..errors import InputError
 from ..files import Column, read_records
 from ..files.export import to_csv
+from ..inspection.assessment.anomalies.service import UNKNOWN_SEAM, seam_names
 from ..strength.pipe import FLUIDS
-from .network import SEGMENT_INPUTS, Segment, check_chain, checked_name, default_text
+from .network import DETAILS, SEGMENT_INPUTS, Segment, check_chain, checked_name, default_text
 
 MOST_SEGMENTS = 50_000
 _SYNONYMS = {
@@ -33,12 +34,35 @@ _SYNONYMS = {
     "location_class": ("class location", "class"),
     "safety_class": (),
     "sensitive_area": ("sensitive area", "could affect a sensitive area"),
+    "hca": ("high consequence area", "in hca", "could affect hca"),
+    "seam": ("seam type", "seam weld", "weld type", "pipe type"),
+    "charpy": (
+        "charpy energy of the body",
+        "charpy energy",
+        "toughness",
+        "cvn",
+        "body charpy",
+        "body toughness",
+    ),
+    "seam_charpy": (
+        "charpy energy of the welds",
+        "weld charpy",
+        "seam toughness",
+        "seam cvn",
+        "weld toughness",
+    ),
+    "uprated": ("class 1 pipe in class 2",),
     "consequence": ("cost of a failure", "cost of failure", "failure cost", "cost", "cof"),
 }
 _FLUID_WORDS = {label.lower(): name for name, label in FLUIDS.items()} | {
     "natural gas": "gas", "sweet gas": "gas", "crude": "oil", "crude oil": "oil", "liquid": "oil",
     "lvp": "oil", "lpg": "hvp", "ngl": "hvp", "co2": "hvp",
 }  # fmt: skip
+
+_YES_OR_NO = dict.fromkeys(("y", "true", "1", "x", "hca"), "yes") | dict.fromkeys(
+    ("n", "false", "0", "non-hca"), "no"
+)
+_YES_OR_NO |= {"mca": "moderate", "moderate consequence area": "moderate"}
 
 
 @dataclass(frozen=True)
@@ -71,7 +95,7 @@ def _columns() -> list[Column]:
                 _SYNONYMS[item.name],
                 quantity,
                 text=not isinstance(item, Number),
-                required=item.default is None,
+                required=item.default is None and not item.optional,
             )
         )
     return columns
@@ -88,6 +112,10 @@ def read_segments(
     table = read_records(data, filename, _columns(), sheet=sheet, encoding=encoding, decimal=decimal)
     if len(table) > MOST_SEGMENTS:
         raise InputError(f"The file has {len(table):,} segments, and the limit is {MOST_SEGMENTS:,}.")
+    named = seam_names(table["seam"])
+    table["seam"] = table["seam"].where(named == UNKNOWN_SEAM, named)
+    for name in ("hca", "uprated", "sensitive_area"):
+        table[name] = table[name].str.lower().replace(_YES_OR_NO)
     pipelines: dict[str, list[ListedSegment]] = {}
     spellings: dict[str, str] = {}
     for row, cells in table.to_dict("index").items():
@@ -107,7 +135,7 @@ def read_segments(
         f"{item.label} is not given in {table[item.name].isna().sum():,} rows. "
         f"New segments take {default_text(item)}, and stored ones keep theirs."
         for item in SEGMENT_INPUTS
-        if item.default is not None and item.name != "sensitive_area" and table[item.name].isna().any()
+        if item.default is not None and item.name not in DETAILS and table[item.name].isna().any()
     ]
     return pipelines, [*defaults, *table.attrs["notes"]]
 
@@ -117,6 +145,7 @@ def segments_template() -> bytes:
     rows = [
         {"Pipeline": "Example line", "Segment": name, "Start (km)": start, "End (km)": end, **shared}
         | {"Fluid": "gas", "Year built": 1995, "Location class": location, "Safety class": safety}
+        | {"HCA": "yes" if location > 2 else "no", "Seam type": "ERW", "Charpy energy of the body (J)": ""}
         | {"Cost of a failure": cost, "Correlated group": ""}
         for name, start, end, location, safety, cost in (
             ("Farmland", 0, 12, 1, "medium", ""),

@@ -4,10 +4,11 @@ import datetime
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..arrays import Array
 from ..cases import Case
@@ -15,6 +16,7 @@ from ..errors import PipeRiskError
 from ..mechanisms import mechanism_of
 from ..reliability import Curve
 from ..reliability.trees.compiled import ALL_BUT_CERTAIN
+from .anomalies import AnomalyHazard, assessed_on, curve_warnings, growth_of, not_in_curves, threat_of
 from .inspected import RUPTURE, Inspected, StretchHazard, Trial
 from .network import SIDE_THREATS, Segment, SegmentCase
 from .placement import is_sliver, km_seen
@@ -56,6 +58,20 @@ class SegmentInputs:
     inspected: Sequence[Inspected]
     assessment: Case
     years: Array = field(default_factory=calendar)
+    located: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """The dents and cracks that any run lists here, and the metal loss that touches one of them or a weld."""
+
+    @cached_property
+    def anomalies(self) -> pd.DataFrame:
+        """`located`, assessed."""
+        if self.located.empty:
+            return self.located
+        return assessed_on(self.located, [self.segment], {self.segment.id or 0: self.cases}, self.assessment)
+
+    def anomaly_hazard(self, years: Array, share: float = 1.0) -> AnomalyHazard:
+        return AnomalyHazard(
+            self.anomalies, growth_of(self.segment, self.cases), self.assessment, years, share
+        )
 
     def inspected_for(self, threat: str) -> list[Inspected]:
         """A listing that gives no sides says nothing of internal corrosion."""
@@ -186,6 +202,8 @@ def threat_curves(given: SegmentInputs, cases_only: bool = False) -> list[Threat
             parts.failed = True
         by_threat[threat] = parts
     _add_crowding(by_threat, list(summed.values()), segment)
+    if len(given.located):
+        _add_anomalies(by_threat, given, cases_only)
     return [parts.curve(threat) for threat, parts in by_threat.items()]
 
 
@@ -203,6 +221,31 @@ def _add_crowding(
     ):
         if threat in by_threat:
             by_threat[threat].crowded_leaks, by_threat[threat].crowded_ruptures = crowded
+
+
+def _add_anomalies(by_threat: dict[str, _Parts], given: SegmentInputs, cases_only: bool) -> None:
+    """They add to a threat's case, which stands for the flaws that no tool has listed."""
+    rows, windows = given.anomalies, Windows.along(given.segment)
+    threats, steps = threat_of(rows), windows.step_of(rows["distance_m"].to_numpy())
+    hazard, derated = (given.anomaly_hazard(given.years, share) for share in (1.0, DERATING))
+    for threat in map(str, np.unique(threats[threats != ""])):
+        own = threats == threat
+        if left_out := not_in_curves(rows[own]):
+            parts = by_threat.setdefault(threat, _Parts(*np.full((8, len(given.years)), np.nan)))
+            parts.warnings += left_out
+            parts.failed = True
+        if cases_only or not hazard.has_curve[own].any() or not by_threat[threat].sources:
+            continue
+        parts, by_step = by_threat[threat], hazard.summed(np.where(own, steps, -1), windows.steps)
+        by_way, lowered = by_step.sum(axis=0), derated.summed(own - 1, 1)[0].sum(axis=0)
+        total = by_way.sum(axis=0)
+        parts.add(total, hazard.since_run(own), by_way[RUPTURE], lowered, total, total)
+        parts.crowded_leaks, parts.crowded_ruptures = (
+            windows.sums(by_step).max(axis=0) / windows.km - by_way / given.segment.length_km
+        )
+        parts.sources.append("listed anomalies")
+        parts.inputs["anomalies"] = int(hazard.has_curve[own].sum())
+        parts.warnings += curve_warnings(rows, hazard, own)
 
 
 def _solved(case: Case, roughly: bool = False) -> Curve:

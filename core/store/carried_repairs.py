@@ -1,13 +1,20 @@
 """Recorded repairs, followed through the girth welds onto the odometer of each later run."""
 
+from collections import OrderedDict
+from collections.abc import Hashable
+from contextlib import suppress
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
+from ..arrays import Array
 from ..errors import InputError
 from ..inspection.comparison import reissue, welds
+from ..inspection.comparison.matching import Registration
 from ..inspection.comparison.steps import align
 from ..inspection.covers import SLEEVE
-from ..inspection.reading.mapping import METAL_LOSS
+from ..inspection.reading.mapping import DEFECTS, METAL_LOSS
 from .database import Transaction
 
 _SLACK_M = 0.15
@@ -19,7 +26,7 @@ _SAME_YEAR = "SELECT count(DISTINCT year) = 1 FROM runs WHERE id IN (?, ?)"
 AS_RECORDED = "recorded"
 """The kind of a repair's cover on another listing of the same year: it holds every feature that starts in it."""
 _LATER = """SELECT DISTINCT r.run_id, later.id, later.year FROM repairs r JOIN runs own ON own.id = r.run_id
-    JOIN runs later ON later.pipeline_id = own.pipeline_id AND later.sizes_metal_loss
+    JOIN runs later ON later.pipeline_id = own.pipeline_id
         AND (later.year, coalesce(later.inspected_on, make_date(later.year, 7, 2)), later.id)
             > (own.year, coalesce(own.inspected_on, make_date(own.year, 7, 2)), own.id)
     WHERE own.pipeline_id = ?
@@ -50,11 +57,59 @@ def _rows(tx: Transaction, run_id: int, *kinds: str) -> pd.DataFrame:
     )
 
 
-def paired_features(tx: Transaction, run_id: int, other_id: int) -> pd.DataFrame | None:
+def paired_features(
+    tx: Transaction, run_id: int, other_id: int, of: tuple[str, ...] = METAL_LOSS
+) -> pd.DataFrame | None:
     """If the two are issues of one run's listing: see `reissue.same_features`."""
     if not tx.value(_SAME_YEAR, run_id, other_id):
         return None
-    return reissue.same_features(_rows(tx, run_id, *METAL_LOSS), _rows(tx, other_id, *METAL_LOSS))
+    for kinds in (of, DEFECTS):  # a crack or caliper run has only the others to go by
+        rows = _rows(tx, run_id, *kinds), _rows(tx, other_id, *kinds)
+        if len(rows[0]) or len(rows[1]):
+            break
+    return reissue.same_features(*rows)
+
+
+@dataclass(frozen=True)
+class Odometers:
+    """From the distances and clock positions of one run to those of another."""
+
+    aligned: welds.Alignment
+    found: Registration
+
+    @property
+    def opposite(self) -> bool:
+        return self.aligned.opposite
+
+    def along(self, distance_m: Array) -> Array:
+        """NaN beyond the welds that pair."""
+        moved, (start, end) = self.aligned.to_later(distance_m) + self.found.shift_m, self.aligned.overlap()
+        return np.where((moved >= start) & (moved <= end), moved, np.nan)
+
+    def around(self, clock_deg: Array) -> Array:
+        return self.found.turned(clock_deg)
+
+
+_ALIGNED: OrderedDict[Hashable, Odometers | None] = OrderedDict()
+_MOST_ALIGNED = 16
+
+
+def odometers(tx: Transaction, run_id: int, other_id: int) -> Odometers | None:
+    """None if the two runs do not align."""
+    key = tuple(
+        tx.rows("SELECT id, fingerprint, mapping FROM runs WHERE id = ?", each)[0]
+        for each in (run_id, other_id)
+    )
+    if key in _ALIGNED:
+        return _ALIGNED[key]
+    runs, found = [_rows(tx, each, "weld", *DEFECTS) for each in (run_id, other_id)], None
+    with suppress(InputError):
+        earlier, later = (rows[rows["kind"].isin(METAL_LOSS)] for rows in runs)
+        found = Odometers(*align([welds.tally(rows, "") for rows in runs], earlier, later, ("", "")))
+    if len(_ALIGNED) >= _MOST_ALIGNED:
+        _ALIGNED.popitem(last=False)
+    _ALIGNED[key] = found
+    return found
 
 
 def placed_repairs(tx: Transaction, run_id: int, later_id: int) -> pd.DataFrame | None:
@@ -63,16 +118,11 @@ def placed_repairs(tx: Transaction, run_id: int, later_id: int) -> pd.DataFrame 
     ends = repairs[["start_m", "end_m"]].to_numpy()
     if (pairs := paired_features(tx, run_id, later_id)) is not None:
         ends, slack = reissue.moved(pairs, ends), _ROUNDING_M
+    elif onto := odometers(tx, run_id, later_id):
+        ends, slack = np.sort(onto.along(ends), axis=1), _SLACK_M
+        ends = np.where(np.isnan(ends).any(axis=1, keepdims=True), NOWHERE, ends)
     else:
-        runs = [_rows(tx, key, "weld", *METAL_LOSS) for key in (run_id, later_id)]
-        try:
-            earlier, later = (rows[rows["kind"] != "weld"] for rows in runs)
-            aligned, found = align([welds.tally(rows, "") for rows in runs], earlier, later, ("", ""))
-        except InputError:
-            return None
-        ends, slack = np.sort(aligned.to_later(ends) + found.shift_m, axis=1), _SLACK_M
-        inside = (ends[:, :1] >= aligned.overlap()[0]) & (ends[:, 1:] <= aligned.overlap()[1])
-        ends = np.where(inside, ends, NOWHERE)
+        return None
     return repairs.assign(start_m=ends[:, 0] - slack, end_m=ends[:, 1] + slack)
 
 

@@ -56,7 +56,7 @@ class Transaction:
     """What the queries are given. Values always travel as parameters, never inside the SQL."""
 
     def __init__(self, connection: duckdb.DuckDBPyConnection, who: str) -> None:
-        self._connection, self._who = connection, who
+        self._connection, self.who = connection, who
 
     def rows(self, sql: str, *parameters: Any) -> list[tuple[Any, ...]]:
         return self._connection.execute(sql, parameters).fetchall()
@@ -84,7 +84,7 @@ class Transaction:
         return sorted(row[0] for row in self.rows("SELECT nextval('ids') FROM range(?)", count))
 
     def log(self, what: str) -> None:
-        self.rows("INSERT INTO changes VALUES (?, ?, ?)", now(), self._who, what)
+        self.rows("INSERT INTO changes VALUES (?, ?, ?)", now(), self.who, what)
 
 
 class Database:
@@ -136,6 +136,14 @@ class Database:
             self._version(transaction)
             yield transaction
             transaction.rows("UPDATE piperisk SET state = ?", uuid.uuid4().hex)
+            connection.commit()
+
+    @contextmanager
+    def bookkeeping(self) -> Iterator[Transaction]:
+        """For noting what only follows from what editors stored. Any visitor may cause it, and caches stay valid."""
+        with self._connect(read_only=False) as connection:
+            connection.begin()
+            yield Transaction(connection, self.who)
             connection.commit()
 
     def state(self) -> str:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..errors import InputError
 from ..inspection.reading.listing import FEATURE_COLUMNS, Listing
-from ..inspection.reading.mapping import METAL_LOSS, Mapping
+from ..inspection.reading.mapping import DEFECTS, METAL_LOSS, Mapping
 from ..inspection.reading.site import SITE_COLUMNS
 from ..risk.network import Run, checked_name
 from ..risk.placement import Stretch, seen_stretch, segment_positions
@@ -22,9 +22,12 @@ REPAIRED_BEFORE = f"""(repaired OR EXISTS (
         AND (c.kind = '{AS_RECORDED}' OR f.distance_m + coalesce(f.length_mm, 0) / 1000 <= c.end_m)
 ))"""
 """As the listing says, or under a repair that was recorded against an earlier run."""
-_REPAIRED = f"""{REPAIRED_BEFORE} OR EXISTS (
+REPAIRED = f"""{REPAIRED_BEFORE} OR EXISTS (
     SELECT 1 FROM repairs r WHERE r.run_id = f.run_id AND f.distance_m BETWEEN r.start_m AND r.end_m
 )"""
+_RECOATED = """recoated OR EXISTS (
+    SELECT 1 FROM findings d WHERE d.run_id = f.run_id AND d."row" = f."row" AND action = 'recoat'
+) AS recoated"""
 _IN_THE_DITCH = """field_depth_pct FROM features f
     LEFT JOIN (SELECT run_id, "row", depth_pct AS field_depth_pct FROM field_depths) USING (run_id, "row")"""
 _RUN_COLUMNS = """id, pipeline_id, name, year, start_m, end_m, first_m, last_m, sizes_metal_loss, tells_sides, notes,
@@ -111,26 +114,28 @@ def _checked_date(day: datetime.date | None, year: int) -> datetime.date | None:
 def save_date(tx: Transaction, run_id: int, day: datetime.date | None) -> None:
     dated = run(tx, run_id)
     tx.rows("UPDATE runs SET inspected_on = ? WHERE id = ?", _checked_date(day, dated.year), run_id)
-    _readings_changed(tx, dated)
+    readings_changed(tx, dated)
     tx.log(f"Set the date of {dated.name} to {day or 'unknown'}")
 
 
-def _readings_changed(tx: Transaction, changed: Run) -> None:
+def readings_changed(tx: Transaction, changed: Run) -> None:
     tx.rows("UPDATE comparisons SET is_stale = true WHERE list_contains(run_ids, ?)", changed.id)
     network.mark_pipeline_stale(tx, changed.pipeline_id)
 
 
-def field_depths(tx: Transaction, run_id: int) -> pd.DataFrame:
+def field_depths(tx: Transaction, run_id: int, kinds: tuple[str, ...] = METAL_LOSS) -> pd.DataFrame:
     """The depths measured in the ditch, beside those that the tool read."""
     return tx.frame(
         """SELECT "row", distance_m, f.depth_pct, d.depth_pct AS field_depth_pct
-        FROM field_depths d JOIN features f USING (run_id, "row") WHERE run_id = ? ORDER BY distance_m""",
+        FROM field_depths d JOIN features f USING (run_id, "row") 
+        WHERE run_id = ? AND list_contains(?, kind) ORDER BY distance_m""",
         run_id,
+        list(kinds),
     )
 
 
 def save_field_depths(tx: Transaction, run_id: int, depths: dict[int, float]) -> None:
-    """By row of the listing, in % of wall. They take the place of all that the run had."""
+    """By row of the listing, in % of wall. They take the place of all that its metal loss had."""
     dug = run(tx, run_id)
     sql = 'SELECT "row" FROM features WHERE run_id = ? AND list_contains(?, kind) AND list_contains(?::BIGINT[], "row")'
     known = {row for (row,) in tx.rows(sql, run_id, list(METAL_LOSS), [int(row) for row in depths])}
@@ -141,11 +146,15 @@ def save_field_depths(tx: Transaction, run_id: int, depths: dict[int, float]) ->
             raise InputError(f"Row {row}: a depth is from 0 to 100% of the wall, not {depth:g}.")
     if len(depths) > 2 and 0 < max(depths.values()) <= 1:
         raise InputError("No depth is over 1. Give them in % of the wall, not as fractions.")
-    tx.rows("DELETE FROM field_depths WHERE run_id = ?", run_id)
+    tx.rows(
+        'DELETE FROM field_depths WHERE run_id = ? AND list_contains(?::BIGINT[], "row")',
+        run_id,
+        field_depths(tx, run_id)["row"].tolist(),
+    )
     tx.insert(
         "field_depths", [{"run_id": run_id, "row": row, "depth_pct": depth} for row, depth in depths.items()]
     )
-    _readings_changed(tx, dug)
+    readings_changed(tx, dug)
     tx.log(f"Saved {len(depths):,} depths measured in the ditch for {dug.name}")
 
 
@@ -172,7 +181,7 @@ def features(
     `extra` adds the vendor's other columns, and what a crew needs to find the spot.
     """
     columns = [
-        f"{_REPAIRED} AS repaired" if name == "repaired" else f'"{name}"'
+        {"repaired": f"{REPAIRED} AS repaired", "recoated": _RECOATED}.get(name, f'"{name}"')
         for name in FEATURE_COLUMNS
         if name != "field_depth_pct" and (extra or name not in ("extra", *SITE_COLUMNS))
     ]
@@ -183,6 +192,16 @@ def features(
         list(kinds),
     )
     return measured_growth.with_rate_factors(tx, run_id, found)
+
+
+def landmarks(tx: Transaction, run_id: int) -> pd.DataFrame:
+    """Every row in order, with what it says of where it is."""
+    return tx.frame(
+        """SELECT distance_m, kind, joint, joint_length_m, offset_m, wall_mm, seam_clock_deg, marker, latitude, longitude,
+            easting_m, northing_m, elevation_m, CASE WHEN kind = 'fitting' THEN description END AS description
+        FROM features WHERE run_id = ? ORDER BY distance_m, "row" """,
+        run_id,
+    )
 
 
 def features_at_risk(tx: Transaction, run_id: int, stretch: Stretch) -> pd.DataFrame:
@@ -196,9 +215,9 @@ def features_at_risk(tx: Transaction, run_id: int, stretch: Stretch) -> pd.DataF
 def listed_at_risk(tx: Transaction, run_id: int, stretch: Stretch) -> pd.DataFrame:
     """`features_at_risk`, with nothing of their growth."""
     return tx.frame(
-        f"""SELECT {_REPAIRED} AS repaired, "row", joint, distance_m, kind, side,
+        f"""SELECT {REPAIRED} AS repaired, "row", joint, distance_m, kind, side,
             depth_pct, length_mm, width_mm, clock_deg, wall_mm, smys_mpa,
-            depth_tolerance_pct, length_tolerance_mm, recoated, vendor_burst_mpa, {_IN_THE_DITCH}
+            depth_tolerance_pct, length_tolerance_mm, {_RECOATED}, vendor_burst_mpa, {_IN_THE_DITCH}
         WHERE run_id = ? AND list_contains(?, kind) AND distance_m >= ? AND distance_m < ?
             AND counted AND NOT {REPAIRED_BEFORE} ORDER BY distance_m, "row" """,
         run_id,
@@ -216,7 +235,7 @@ def kind_counts(tx: Transaction, run_id: int) -> dict[str, int]:
 def metal_loss_counts(tx: Transaction, run_id: int) -> dict[str, int]:
     """Of the features that count: how many are of each kind, and how many are `repaired`."""
     rows = tx.rows(
-        f"""SELECT kind, count(*), count(*) FILTER ({_REPAIRED}) FROM features f
+        f"""SELECT kind, count(*), count(*) FILTER ({REPAIRED}) FROM features f
         WHERE run_id = ? AND counted AND list_contains(?, kind) GROUP BY 1""",
         run_id,
         list(METAL_LOSS),
@@ -228,14 +247,14 @@ def metal_loss_counts(tx: Transaction, run_id: int) -> dict[str, int]:
 def unrepaired_count(tx: Transaction, run_id: int, stretch: Stretch) -> int:
     """The features that a repair of this stretch would take out of the risk, those kept from the run before too."""
     sql = f"""SELECT count(*) FROM features f WHERE run_id = ? AND counted AND list_contains(?, kind)
-        AND distance_m BETWEEN ? AND ? AND NOT ({_REPAIRED})"""
+        AND distance_m BETWEEN ? AND ? AND NOT ({REPAIRED})"""
     kept = """SELECT count(DISTINCT "row") FROM compared_features JOIN comparisons ON id = comparison_id,
             LATERAL (SELECT position_m - length_mm / 2000 AS start)
         WHERE run_ids[-1] = $1 AND kept AND start BETWEEN $2 AND $3
             AND NOT EXISTS (SELECT 1 FROM dismissed d
                 WHERE d.run_id = run_ids[-2] AND d."row" = compared_features."row")
             AND NOT EXISTS (SELECT 1 FROM repairs r WHERE r.run_id = $1 AND start BETWEEN r.start_m AND r.end_m)"""
-    return int(tx.value(sql, run_id, list(METAL_LOSS), *stretch) + tx.value(kept, run_id, *stretch))
+    return int(tx.value(sql, run_id, list(DEFECTS), *stretch) + tx.value(kept, run_id, *stretch))
 
 
 def first_inspected(tx: Transaction) -> int | None:
@@ -250,33 +269,38 @@ def rows_set_aside(tx: Transaction, run_id: int) -> pd.DataFrame:
     return tx.frame('SELECT "row", "column", reason FROM rows_set_aside WHERE run_id = ? ORDER BY 1', run_id)
 
 
-def add_repair(
-    tx: Transaction, run_id: int, stretch: Stretch, made_on: datetime.date, note: str = ""
-) -> None:
-    """Its distances are on the run's odometer. It follows the pipe into later runs."""
+def add_repair(tx: Transaction, run_id: int, stretch: Stretch, made_on: datetime.date, note: str = "") -> int:
+    """Returns its id. Its distances are on the run's odometer, and it follows the pipe into later runs."""
     if not stretch[0] <= stretch[1]:
         raise InputError("A repair's end must not lie before its start.")
     tx.rows(
         "INSERT INTO repairs VALUES (?, ?, ?, ?, ?, ?)",
-        tx.new_ids()[0],
+        key := tx.new_ids()[0],
         run_id,
         *stretch,
         made_on,
         note[:500],
     )
     _repairs_changed(tx, run_id, stretch, "Recorded")
+    return key
 
 
 def delete_repair(tx: Transaction, repair_id: int) -> None:
     for run_id, start, end in tx.rows(
         "DELETE FROM repairs WHERE id = ? RETURNING run_id, start_m, end_m", repair_id
     ):
+        tx.rows(
+            "UPDATE digs SET status = 'planned', reason = '' WHERE run_id = ? AND status = 'done' AND anchor_m BETWEEN ? AND ?",
+            run_id, start, end,
+        )  # fmt: skip
+        tx.rows("UPDATE findings SET action = 'none', repair_id = NULL WHERE repair_id = ?", repair_id)
         _repairs_changed(tx, run_id, (start, end), "Withdrew")
 
 
 def _repairs_changed(tx: Transaction, run_id: int, stretch: Stretch, verb: str) -> None:
     line = network.pipeline(tx, run(tx, run_id).pipeline_id)
-    if carry_repairs(tx, line.id):
+    # On another run's odometer, a dent or a crack may lie in the next segment.
+    if carry_repairs(tx, line.id) or not run(tx, run_id).sizes_metal_loss:
         network.mark_pipeline_stale(tx, line.id)
     chain = network.segments(tx, line.id)
     first, last = segment_positions(chain, pd.array(stretch).to_numpy())

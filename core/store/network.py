@@ -21,7 +21,10 @@ from ..risk.network import (
 from .database import StoreError, Transaction
 
 SEGMENT_COLUMNS = ", ".join(f'segments."{item.name}"' for item in fields(Segment))
-_SOLVED_FROM = ("start_m", "end_m", "diameter", "wall", "grade", "maop", "year_built")
+_SOLVED_FROM = (
+    "start_m", "end_m", "diameter", "wall", "grade", "maop", "year_built", "class_factor", "seam", "charpy",
+    "seam_charpy",
+)  # fmt: skip
 """The fields that a segment's curves depend on. The rest only place a curve on the matrix."""
 
 
@@ -112,7 +115,7 @@ def delete_orphans(tx: Transaction) -> None:
         ("pipelines", "pipeline_id", ("segments", "runs", "comparisons", "measured_growth")),
         ("segments", "segment_id", ("cases", "event_trees", "assessments", "results")),
         ("runs", "run_id", ("features", "rows_set_aside", "repairs", "overrules", "feature_rates")),
-        ("runs", "run_id", ("covers", "field_depths", "dismissed", "runs_to_read_again")),
+        ("runs", "run_id", ("covers", "field_depths", "dismissed", "runs_to_read_again", "findings", "digs")),
         ("runs", "earlier_run_id", ("overrules",)),
         ("comparisons", "comparison_id", ("compared_features", "compared_welds")),
     ):
@@ -194,6 +197,7 @@ def save_segments(
 def _differences(old: Segment, new: Segment) -> dict[str, str]:
     unsaid = ("revision", "usual_cost", *["consequence"] * bool(old.usual_cost and new.usual_cost))
     pairs = {name: (value, getattr(new, name)) for name, value in asdict(old).items() if name not in unsaid}
+    pairs["class_factor"] = old.service.class_factor, new.service.class_factor
     return {name: f"{name} {before} → {after}" for name, (before, after) in pairs.items() if before != after}
 
 

@@ -129,6 +129,23 @@ MIGRATIONS: tuple[str, ...] = (
     ALTER TABLE features ADD COLUMN dent_depth_pct DOUBLE;
     ALTER TABLE features ADD COLUMN dent_depth_mm DOUBLE;
     ALTER TABLE features ADD COLUMN field_length_mm DOUBLE;
+    ALTER TABLE features ADD COLUMN beyond_range BOOLEAN DEFAULT false;
+    ALTER TABLE segments ADD COLUMN hca VARCHAR DEFAULT 'no';
+    ALTER TABLE segments ADD COLUMN seam VARCHAR DEFAULT 'unknown';
+    ALTER TABLE segments ADD COLUMN charpy DOUBLE;
+    ALTER TABLE segments ADD COLUMN seam_charpy DOUBLE;
+    ALTER TABLE segments ADD COLUMN uprated VARCHAR DEFAULT 'no';
+    CREATE TABLE digs (
+        run_id BIGINT NOT NULL, name VARCHAR NOT NULL, anchor_m DOUBLE NOT NULL, start_m DOUBLE NOT NULL,
+        end_m DOUBLE NOT NULL, status VARCHAR NOT NULL, reason VARCHAR NOT NULL, who VARCHAR NOT NULL,
+        changed_at TIMESTAMP NOT NULL
+    );
+    CREATE TABLE findings (
+        run_id BIGINT NOT NULL, "row" BIGINT NOT NULL, dig VARCHAR, length_mm DOUBLE, dent_mm DOUBLE,
+        action VARCHAR NOT NULL,
+        decision VARCHAR, made_on DATE NOT NULL, note VARCHAR NOT NULL, who VARCHAR NOT NULL, repair_id BIGINT
+    );
+    INSERT INTO notices SELECT DISTINCT '0.3.0 anomalies', place FROM runs, (VALUES ('pages'), ('commands')) places(place);
     INSERT INTO notices SELECT DISTINCT '0.3.0', place FROM runs, (VALUES ('pages'), ('commands')) places(place)
         WHERE contains(array_to_string(notes, ' '), 'repaired on a remark alone');
     """,

@@ -35,11 +35,18 @@ def collapse_ratio(pipe: Pipe) -> Array:
 def load_ratio(pipe: Pipe, stress: Values, depth: Values, length: Values) -> Array:
     """Lr = σ/(σy (1 − x + x/Mt)), with the bulging factor Mt of λ = 1.818 (L/2)/√(b D/2)."""
     x = np.clip(depth / pipe.wall, 0.0, 1.0)
-    squared = np.minimum((0.909 * length) ** 2 / np.maximum(depth * pipe.diameter / 2, _TINY), 1e12)
-    bulging = np.sqrt(
-        (1.02 + squared * (0.4411 + 0.006124 * squared)) / (1 + squared * (0.02642 + 1.533e-6 * squared))
-    )
+    bulging = surface_bulging((0.909 * length) ** 2 / np.maximum(depth * pipe.diameter / 2, _TINY))
     return np.asarray(stress / (pipe.yield_strength * (1 - x + x / bulging)))
+
+
+def surface_bulging(shell_parameter_squared: Values) -> Array:
+    """API 579's Mt, from λ²."""
+    squared = np.minimum(shell_parameter_squared, 1e12)
+    return np.asarray(
+        np.sqrt(
+            (1.02 + squared * (0.4411 + 0.006124 * squared)) / (1 + squared * (0.02642 + 1.533e-6 * squared))
+        )
+    )
 
 
 def ligament_share(pipe: Pipe, depth: Values, length: Values) -> Array:

@@ -32,6 +32,12 @@ def toughness_from_j(j: Values, modulus: Values, poisson: Values) -> Array:
     return np.asarray(np.sqrt(modulus * j / (1 - poisson**2)))
 
 
+def net_section_factor(depth: Values, half_length: Values, wall: Values, diameter: Values) -> Array:
+    """Kastner's reference stress over the membrane stress."""
+    x, angle = np.minimum(depth / wall, 0.999), np.minimum(2 * half_length / diameter, np.pi)
+    return np.asarray((np.pi * (1 - x) + 2 * x * np.sin(angle)) / ((1 - x) * (np.pi - x * angle)))
+
+
 def deepest_in_range(half_length: Values, wall: Values) -> Array:
     """The stress intensity solution ends at a/t = 0.8 and at a/c = 2."""
     return np.asarray(np.minimum(SURFACE_FLAW_RANGE * wall, 2 * half_length))
@@ -98,9 +104,8 @@ class LoadedWeld:
 
     def reference_stress(self, depth: Values, half_length: Values) -> Array:
         """Kastner's: Pm [π (1 − x) + 2 x sin(c/r)] / [(1 − x)(π − x c/r)] + 2 Pb/(3 (1 − α)²)."""
-        x, angle = np.minimum(depth / self.wall, 0.999), np.minimum(2 * half_length / self.diameter, np.pi)
-        alpha = x / (1 + self.wall / half_length)
-        net = (np.pi * (1 - x) + 2 * x * np.sin(angle)) / ((1 - x) * (np.pi - x * angle))
+        alpha = np.minimum(depth / self.wall, 0.999) / (1 + self.wall / half_length)
+        net = net_section_factor(depth, half_length, self.wall, self.diameter)
         return np.asarray(self.membrane * net + 2 * self.bending / (3 * (1 - alpha) ** 2))
 
     def limit(self, load_ratio: Values) -> Array:

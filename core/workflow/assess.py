@@ -11,7 +11,7 @@ from ..risk.inspected import unless_only_touched
 from ..risk.matrix import Measure, NetworkRisk
 from ..risk.placement import latest_cover, reaches
 from ..risk.threat_curves import SegmentInputs, ThreatCurve, threat_curves
-from ..store import Database, Transaction, forecasts, inspections, network, results, settings
+from ..store import Database, Transaction, anomalies, forecasts, inspections, network, results, settings
 from ..version import __version__
 from .compare import bring_up_to_date
 from .workers import Workers, threads
@@ -35,12 +35,16 @@ def segment_inputs(
     line, chain = network.pipeline(tx, pipeline_id), network.segments(tx, pipeline_id)
     runs, cases = inspections.runs(tx, pipeline_id), network.cases(tx, segment_ids)
     wanted, found = set(segment_ids), []
+    listed = anomalies.located(tx, pipeline_id)
     believed = cache(partial(forecasts.forecast, tx, trying=trying))
     for segment, reach in zip(chain, reaches(chain), strict=True):
         if segment.id is not None and segment.id in wanted:
             parts = [believed(run.id).inspected(tx, stretch) for run, stretch in latest_cover(runs, reach)]
             inspected = unless_only_touched(segment, parts)
-            found.append(SegmentInputs(segment, cases.get(segment.id, []), inspected, line.assessment))
+            own = cases.get(segment.id, [])
+            found.append(
+                SegmentInputs(segment, own, inspected, line.assessment, located=listed.within(reach))
+            )
     return found
 
 

@@ -77,8 +77,8 @@ def segment_for_listing(
     start, end = features["distance_m"].min(), features["distance_m"].max()
     values = {name: value for name, value in given.items() if value is not None}
     assumed = {item.name: default_text(item) for item in SEGMENT_INPUTS if item.default is not None}
-    if values.get("fluid") != "oil":
-        del assumed["sensitive_area"]
+    for name in ("seam", "uprated", *["sensitive_area"] * (values.get("fluid") != "oil")):
+        del assumed[name]
     notes = [
         f"{segment_input(name).label} is not given, and is taken as {text}."
         for name, text in (assumed | {"year_built": str(year)}).items()

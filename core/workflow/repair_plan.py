@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,15 +10,30 @@ import pandas as pd
 
 from ..arrays import Array
 from ..errors import InputError
+from ..risk.anomalies import FATIGUE_THREAT, SCC_THREAT, not_in_curves
 from ..risk.network import Pipeline
 from ..risk.placement import Stretch
+from ..risk.planning.dig_names import DISMISSED
 from ..risk.planning.digs import Survey, SurveyInputs, plan_years, survey
 from ..risk.planning.repair_plan import USUAL_YEARS_AHEAD, RepairPlan, Setting, plan_segment
 from ..risk.planning.repair_rules import rule_set_for
 from ..risk.targets import Targets, targets_for
 from ..risk.threat_curves import SegmentInputs, ThreatCurve, hazard_of, this_year, threat_curves
-from ..risk.trees import LiveTree, Parts, StoredTree
-from ..store import Transaction, consequences, inspections, network, planning, results, settings, trees
+from ..risk.trees import LiveTree, Parts, StoredTree, some_of
+from ..store import (
+    Database,
+    Transaction,
+    anomalies,
+    consequences,
+    digs,
+    inspections,
+    network,
+    planning,
+    results,
+    settings,
+    trees,
+)
+from ..store.database import StoreError
 from .assess import segment_inputs
 
 
@@ -36,6 +52,7 @@ class SegmentData:
     costs: tuple[float, float]
     tree: StoredTree | None
     targets: Targets | None = None
+    warnings: tuple[str, ...] = ()
 
     @property
     def key(self) -> Hashable:
@@ -54,11 +71,12 @@ class SegmentData:
             for part in given.inspected
         ]
         plain = given.segment, given.assessment, inputs.rule_set, inputs.settings, self.targets, self.costs
-        return *plain, *cases, *parts, repr(self.tree), this_year()
+        others = _digest(given.located), *inputs.runs, *inputs.dismissed, *inputs.discovered.items()
+        return *plain, *cases, *parts, others, repr(self.tree), this_year()
 
 
 def _digest(features: pd.DataFrame) -> int:
-    return int(pd.util.hash_pandas_object(features).to_numpy().sum())
+    return int(pd.util.hash_pandas_object(features).to_numpy().sum()) if len(features) else 0
 
 
 @dataclass(frozen=True)
@@ -85,7 +103,7 @@ def repair_plan(
     line = network.pipeline(tx, pipeline)
     ids = [segment_id] if segment_id is not None else [s.id or 0 for s in network.segments(tx, line.id)]
     found = [surveyed(data) for data in segment_data(tx, line.id, ids, rule_set)]
-    return assemble(line, found, settings.criteria(tx)["currency"], until)
+    return assemble(line, found, settings.criteria(tx)["currency"], until, digs.register(tx, line.id))
 
 
 def segment_data(
@@ -100,42 +118,62 @@ def segment_data(
     fault_trees, kind = trees.segment_trees(tx), network.pipeline(tx, pipeline_id).targets
     stale = results.stale_segments(tx).get(pipeline_id, {})
     dig_settings, discovered, found = planning.dig_settings(tx), planning.discoveries(tx), []
+    runs, dismissed = inspections.runs(tx, pipeline_id), digs.dismissed(tx, pipeline_id)
+    unaligned = anomalies.located(tx, pipeline_id).warnings
     for given in segment_inputs(tx, pipeline_id, segment_ids, trying):
         segment = given.segment
         assert segment.id is not None
         rules = rule_set_for(known, chosen, segment.fluid)
         stored = [] if segment.id in stale or not given.cases else results.threat_curves(tx, segment.id)
-        inputs = SurveyInputs(given, rules, dig_settings, discovered)
+        inputs = SurveyInputs(given, rules, dig_settings, discovered, runs, dismissed)
         targets, costs = targets_for(criteria, kind, segment), segment.costs(event_trees.get(segment.id))
-        found.append(SegmentData(inputs, stored, targets.total, costs, fault_trees.get(segment.id), targets))
+        found.append(
+            SegmentData(inputs, stored, targets.total, costs, fault_trees.get(segment.id), targets, unaligned)
+        )
     return found
 
 
 def surveyed(data: SegmentData) -> Surveyed | None:
     """None for a segment that no inspection covers."""
     inputs, given = data.inputs, data.inputs.given
-    if not given.inspected:
+    if not given.inspected and given.located.empty:
         return None
-    known = {curve.threat: curve for curve in data.stored if "runs" not in curve.inputs}
-    unsolved = replace(given, cases=[case for case in given.cases if case.threat not in known])
-    others = [*known.values(), *threat_curves(unsolved, cases_only=True)]
+    known = {curve.threat: curve for curve in data.stored if not curve.inputs.keys() & {"runs", "anomalies"}}
+    # Dents and cracks grow by their threat's case, so that one is needed even where its curve is known.
+    needed = {FATIGUE_THREAT, SCC_THREAT} if len(given.located) else set()
+    unsolved = replace(
+        given, cases=[case for case in given.cases if case.threat in needed or case.threat not in known]
+    )
+    others = list(
+        ({curve.threat: curve for curve in threat_curves(unsolved, cases_only=True)} | known).values()
+    )
     found, name = survey(inputs), given.segment.name
     hazard, in_series = _beyond_digs(given, others, data.tree)
     warnings = [
         f"{name}, {curve.threat.replace('-', ' ')}: {text}"
         for curve in others
         for text in curve.warnings
-        if "case" not in curve.inputs
+        if "case" not in curve.inputs and curve.threat not in needed
     ]
-    warnings += [f"{name}: {text}" for text in found.warnings]
+    warnings += [f"{name}: {text}" for text in found.warnings] + list(data.warnings)
+    warnings += [f"{name}: {text}" for text in not_in_curves(found.anomalies)] if len(found.anomalies) else []
     if not in_series:
         warnings.append(
             f"{name}: by its fault tree, inspected metal loss alone does not fail the segment. The plan takes no "
             "credit for that, so its curves differ from the risk matrix."
         )
-    for run in (part.run for part in given.inspected):
+    used = {part.run.id for part in given.inspected} | set(given.located.get("run_id", ()))
+    runs = [
+        run
+        for run in dict.fromkeys([*(part.run for part in given.inspected), *inputs.runs])
+        if run.id in used
+    ]
+    for run in runs:
         warnings += [note for note in run.notes if note.startswith("Warning")]
-        if run.id not in inputs.discovered and found.digs["within_days"].notna().any():
+        if (
+            run.id not in inputs.discovered
+            and (found.digs["lead_run_id"][found.digs["within_days"].notna()] == run.id).any()
+        ):
             day = inputs.discovery(run)
             warnings.append(
                 f"No day of discovery is given for the {run.year} inspection, so the rules' periods count from "
@@ -143,13 +181,22 @@ def surveyed(data: SegmentData) -> Surveyed | None:
             )
     failures = np.array(
         [(curve.failures, curve.failures * np.nan_to_num(1 - curve.rupture_share)) for curve in others]
-    )
+    ).reshape(-1, 2, len(given.years))
     total, leaks = failures.sum(axis=0)[:, np.isin(given.years, plan_years())]
     # What a fault tree adds is not known to be a leak.
     ruptures = np.maximum(hazard - leaks * np.minimum(hazard / np.maximum(total, 1e-300), 1), 0)
     is_partial = any(curve.failed for curve in others)
     setting = Setting(
-        inputs.rule_set, data.target, data.costs, hazard, is_partial, data.targets, ruptures, inputs.settings
+        inputs.rule_set,
+        data.target,
+        data.costs,
+        hazard,
+        is_partial,
+        data.targets,
+        ruptures,
+        inputs.settings,
+        given.assessment,
+        min((part.run.year for part in given.inspected), default=max(run.year for run in runs)),
     )
     return Surveyed(found, setting, tuple(warnings))
 
@@ -159,8 +206,8 @@ def _beyond_digs(
 ) -> tuple[Array, bool]:
     """The hazard without the inspected stretches, in each of `plan_years`, and whether theirs simply adds to it."""
     planned = np.isin(given.years, plan_years())
-    if tree is None:
-        return np.sum([hazard_of(curve.annual) for curve in others], axis=0)[planned], True
+    if tree is None or not others:
+        return sum((hazard_of(curve.annual) for curve in others), np.zeros(len(planned)))[planned], True
     labels = {curve.threat: curve.threat for curve in others}
     annual, cumulative = np.array([(curve.annual, curve.cumulative) for curve in others]).swapaxes(0, 1)
     live = LiveTree(tree, Parts(labels, annual, cumulative, given.years - given.segment.year_built))
@@ -169,7 +216,11 @@ def _beyond_digs(
 
 
 def assemble(
-    line: Pipeline, segments: Sequence[Surveyed | None], currency: str, until: int | None = None
+    line: Pipeline,
+    segments: Sequence[Surveyed | None],
+    currency: str,
+    until: int | None = None,
+    register: pd.DataFrame | None = None,
 ) -> RepairPlan:
     years, today = plan_years(), datetime.date.today()
     until = this_year() + USUAL_YEARS_AHEAD if until is None else until
@@ -185,7 +236,35 @@ def assemble(
     if left_out := len(segments) - len(inspected):
         warnings.append(f"Segments that no inspection covers are not in this plan: {left_out:,}.")
     plans = [plan_segment(found.survey, found.setting, until, today) for found in inspected]
-    return RepairPlan(line, until, today, currency, plans, tuple(dict.fromkeys(warnings)))
+    register = pd.DataFrame() if register is None else register
+    if len(register) and (dismissed := register["name"][register["status"] == DISMISSED].tolist()):
+        warnings.append(f"Dismissed, and so in the risk but not in the plan: {some_of(dismissed, 5)}.")
+    return RepairPlan(line, until, today, currency, plans, tuple(dict.fromkeys(warnings)), register)
+
+
+def with_lasting_names(database: Database, plan: RepairPlan) -> RepairPlan:
+    """Enter the plan's digs in the register, so that each keeps its ID whatever is changed later."""
+    with database.read() as tx:
+        register = digs.register(tx, plan.pipeline.id)
+    plan = plan if register.equals(plan.register) else replace(plan, register=register)
+    if plan.digs["dig"].isin(register["name"]).all():
+        return plan
+    with (
+        suppress(StoreError),
+        database.bookkeeping() as tx,
+    ):  # a database on a read-only disk can still be planned
+        plan = replace(plan, register=digs.register(tx, plan.pipeline.id))
+        digs.enter(tx, plan.digs[~plan.digs["dig"].isin(plan.register["name"])])
+    return plan
+
+
+def unrepaired_count(tx: Transaction, run_id: int, stretch: Stretch) -> int:
+    """What a repair of this stretch would take out of the risk, with the dents and cracks of other runs there."""
+    rows = anomalies.located(tx, inspections.run(tx, run_id).pipeline_id).rows
+    others = (rows["odometer_id"] == run_id) & (rows["run_id"] != run_id) & ~rows["repaired"]
+    return inspections.unrepaired_count(tx, run_id, stretch) + int(
+        rows["distance_m"][others].between(*stretch).sum()
+    )
 
 
 def record_repair(
@@ -196,8 +275,9 @@ def record_repair(
         raise InputError("A repair is recorded once it is made, and this date lies in the future.", "made_on")
     if not np.isfinite(stretch).all() or stretch[1] < stretch[0]:
         raise InputError("A repair needs a start, and an end that does not lie before it.")
-    count = inspections.unrepaired_count(tx, inspections.run(tx, run_id).id, stretch)
+    count = unrepaired_count(tx, run_id, stretch)
     if not count:
         raise InputError("That stretch holds no unrepaired feature. It may have been recorded already.")
     inspections.add_repair(tx, run_id, stretch, made_on, note)
+    digs.done_by_repair(tx, run_id, stretch, note)
     return count

@@ -12,8 +12,9 @@ from ..risk.matrix import Measure, NetworkRisk
 from ..risk.network import Run, Segment
 from ..risk.placement import Stretch, latest_cover, on_segments, reaches
 from ..risk.threat_curves import YEARS_AHEAD, this_year
-from ..store import Database, forecasts, inspections, network, planning, results, settings
-from .repair_plan import NothingToPlanError, assemble, segment_data, surveyed
+from ..store import Database, digs, forecasts, inspections, network, planning, results, settings
+from .dig_work import sites_of
+from .repair_plan import NothingToPlanError, assemble, segment_data, surveyed, with_lasting_names
 
 
 def findings(
@@ -42,15 +43,26 @@ def findings(
         every, criteria = results.network_curves(tx), settings.criteria(tx)
         curves = {key: results.threat_curves(tx, key) for key in ids}
         cases, dig_settings = network.cases(tx, ids), planning.dig_settings(tx)
-        to_plan = segment_data(tx, line.id, ids, rule_set)
+        to_plan, register = segment_data(tx, line.id, ids, rule_set), digs.register(tx, line.id)
     try:
-        plan = assemble(line, [surveyed(data) for data in to_plan], criteria["currency"], until)
+        plan = assemble(line, [surveyed(data) for data in to_plan], criteria["currency"], until, register)
+        plan = with_lasting_names(database, plan)
     except NothingToPlanError:
         plan = None
     risk = NetworkRisk(every.where(every.segments["id"].isin(ids).to_numpy()), criteria, measure)
     inspected = [(believed.run, _assessed(chain, believed, rows, cover)) for believed, rows in listed]
     return Findings(
-        line, chosen, segment_id is None, year, risk, curves, cases, inspected, plan, dig_settings
+        line,
+        chosen,
+        segment_id is None,
+        year,
+        risk,
+        curves,
+        cases,
+        inspected,
+        plan,
+        dig_settings,
+        sites_of(database, plan.digs) if plan else {},
     )
 
 

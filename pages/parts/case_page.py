@@ -1,5 +1,6 @@
 """The frame of a page that edits one case: where it starts from, its sliders, its link, and saving it."""
 
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache, partial
@@ -11,8 +12,10 @@ from core.cases import Case, Mechanism
 from core.cases.formats import LONGEST_TOKEN, from_token, to_token, to_toml
 from core.errors import InputError
 from core.mechanisms import example, example_names, mechanism_of, parse_case, read_case
+from core.risk.anomaly_cases import PAGES
 from core.risk.network import EXPOSURE, SegmentCase, fitted_to
 from core.store import network
+from core.workflow.anomalies import anomaly_case
 
 from . import address, layout, stored
 from .draft import Draft
@@ -96,9 +99,13 @@ def _checked(mechanism: Mechanism, case: Case) -> Case:
 
 
 def _follow_link(mechanism: Mechanism, scope: str, from_segment: FromSegment) -> None:
-    """`?case=` carries a whole case; `?from=` names a stored segment to start from."""
+    """`?case=` carries a whole case; `?from=` names a stored segment to start from, and `?anomaly=` a run and its row."""
     try:
-        if (segment := st.query_params.get("from")) is not None:
+        if (anomaly := st.query_params.pop("anomaly", None)) is not None:
+            if not (place := re.fullmatch(r"(\d{1,15})-(\d{1,15})", anomaly)) or mechanism.threat not in PAGES.values():
+                raise InputError("The anomaly in this link does not exist here.")
+            _load(scope, stored.read(anomaly_case, *map(int, place.groups()), mechanism.threat))
+        elif (segment := st.query_params.get("from")) is not None:
             del st.query_params["from"]
             _load(scope, from_segment(int(segment) if segment.isdecimal() and len(segment) < 18 else 0))
         elif (token := address.arrived("case")) is not None:

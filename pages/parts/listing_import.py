@@ -56,7 +56,7 @@ def _remembered(slot: str, key: object, make: Callable[[], Any]) -> Any:
 def import_listing(line: Pipeline) -> None:
     upload = st.file_uploader(
         "The vendor's listing (pipe tally), as it came: xlsx, xls, ods, CSV or TSV",
-        key=f"listing{st.session_state.get('_imported', '')}",
+        key="listing",
     )
     if not upload:
         st.session_state.pop("_upload", None)
@@ -78,6 +78,12 @@ def import_listing(line: Pipeline) -> None:
         current = _reviewed("columns", workbook, proposed, mapping, scope)
         kinds = current.mapping.kinds | mapping_editor.kinds(current, scope, asking)
         current = _reviewed("kinds", workbook, current, replace(current.mapping, kinds=kinds), scope)
+    if current.dent_question:
+        with asking:
+            answered = replace(
+                current.mapping, dent_basis=mapping_editor.dent_basis(current.dent_question, scope)
+            )
+        current = _reviewed("dents", workbook, current, answered, scope)
     with choices:
         run = st.selectbox("Run", [_ALL_RUNS, *current.runs], key=f"run_{scope}") if current.runs else None
         if run not in (None, _ALL_RUNS):
@@ -263,7 +269,6 @@ def _accept(
         ]  # fmt: skip
     address.choose("run", max(added, key=lambda run: run.time).id)
     layout.close_next("import")
-    st.session_state["_imported"] = added[0].id
     layout.done(
         " ".join(
             " ".join([f"Imported {run.name}: {each.counts}.", *run.notes[len(each.notes) :]])

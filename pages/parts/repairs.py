@@ -11,7 +11,7 @@ from core.risk.network import Run
 from core.risk.planning.repair_plan import RepairPlan
 from core.store import inspections, planning
 from core.units import DISTANCE
-from core.workflow.repair_plan import record_repair
+from core.workflow.repair_plan import record_repair, unrepaired_count
 
 from . import layout, menu, stored
 
@@ -48,7 +48,7 @@ def record_form(plan: RepairPlan, runs: dict[int, Run]) -> None:
     note = second.text_input(
         "Note", max_chars=500, placeholder="Such as: steel sleeve, or the report's number"
     )
-    count = stored.read(inspections.unrepaired_count, run_id, (start, end))
+    count = stored.read(unrepaired_count, run_id, (start, end))
     st.caption(
         f"This takes {counted(count, 'feature')} of the {runs[run_id].year} inspection out of the risk."
     )

@@ -49,9 +49,8 @@ def add_pipeline_form() -> None:
             title = _unit(segment_input(key)).title(label)
             typed[key] = column.text_input(title, placeholder=f"any unit, as in {hint}", key=f"new_{key}")
         chosen: dict[str, Any] = {}
-        for column, key in zip(
-            st.columns(4), ("grade", "fluid", "safety_class", "sensitive_area"), strict=True
-        ):
+        choices = ("grade", "fluid", "safety_class", "sensitive_area", "hca", "seam")
+        for column, key in zip([*st.columns(3), *st.columns(3)], choices, strict=True):
             item = segment_input(key)
             assert isinstance(item, Choice)
             options = list(item.options)
@@ -133,7 +132,11 @@ def segment_table(segments: list[Segment]) -> pd.DataFrame:
     for item in SEGMENT_INPUTS:
         values = [getattr(segment, item.name) for segment in segments]
         scaled = isinstance(item, Number) and not item.integer
-        table[_title(item)] = [float(f"{_unit(item).show(v):.10g}") for v in values] if scaled else values
+        table[_title(item)] = (
+            [float(f"{_unit(item).show(math.nan if v is None else v):.10g}") for v in values]
+            if scaled
+            else values
+        )
     cost = _title(segment_input("consequence"))
     table[cost] = table[cost].astype(float).where([segment.usual_cost is None for segment in segments])
     return table.assign(**{"Correlated group": [segment.group for segment in segments]})
@@ -145,8 +148,10 @@ def _fields(cells: dict[str, Any]) -> dict[str, Any]:
     for title, cell in cells.items():
         if title in ("Segment", "Correlated group"):
             fields["name" if title == "Segment" else "group"] = cell or ""
-        elif title in items and cell is None and items[title].name == "consequence":
-            fields["consequence"] = math.nan
+        elif (
+            title in items and cell is None and (items[title].optional or items[title].name == "consequence")
+        ):
+            fields[items[title].name] = math.nan
         elif title in items and cell is None:
             raise InputError(f"{items[title].label} is missing.")
         elif isinstance(item := items.get(title), Number):
@@ -218,7 +223,8 @@ def _overrule(clashes: list[Segment], current: dict[int | None, Segment]) -> boo
         if seen.id in current:
             before, after = (row for _, row in segment_table([seen, current[seen.id]]).iterrows())
             theirs = "set " + ", ".join(
-                f"{title} to {value}" for title, value in after[after != before].items()
+                f"{title} to {value}"
+                for title, value in after[(after != before) & (after.notna() | before.notna())].items()
             )
         layout.warnings(
             [f"While you were editing {seen.name}, someone else {theirs}. Your edits are still above."]

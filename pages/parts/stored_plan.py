@@ -7,8 +7,8 @@ import streamlit as st
 
 from core.risk.network import Pipeline
 from core.risk.planning.repair_plan import RepairPlan
-from core.store import settings
-from core.workflow.repair_plan import Surveyed, assemble, segment_data, surveyed
+from core.store import digs, settings
+from core.workflow.repair_plan import Surveyed, assemble, segment_data, surveyed, with_lasting_names
 
 from . import stored
 from .large_results import LARGE
@@ -30,5 +30,8 @@ def repair_plan(line: Pipeline, segment_ids: tuple[int, ...], until: int, rule_s
     with st.spinner("Planning the digs"):
         return LARGE.get(
             ("plan", *key, until, datetime.date.today()),
-            lambda: assemble(line, LARGE.get(("surveys", *key), survey_all), currency, until),
+            lambda: with_lasting_names(
+                stored.database(),
+                assemble(line, LARGE.get(("surveys", *key), survey_all), currency, until, stored.read(digs.register, line.id)),
+            ),
         )

@@ -8,7 +8,7 @@ import pandas as pd
 from ...arrays import Array, Values
 from ...cases import Case
 from ...errors import InputError
-from ...strength.burst import BURST_MODELS, estimated_repair_factor
+from ...strength.burst import BURST_MODELS, DESIGN_FACTOR, estimated_repair_factor
 from ...strength.pipe import Pipe, typical_smts
 from ..interaction import Clustered, clustered
 from ..reading.mapping import METAL_LOSS
@@ -70,13 +70,68 @@ def with_pressures(features: pd.DataFrame, settings: Case) -> pd.DataFrame:
     usable = ~np.isnan(vendors) & np.isnan(column(features, "field_depth_pct"))
     burst = np.where(usable & (settings["rule_pressure"] == VENDORS_PRESSURE), vendors, ours)
 
-    def erf(pressure: Array) -> Array:
-        return estimated_repair_factor(features["maop_mpa"].to_numpy(), pressure, settings["design_factor"])
+    factor, maop = design_factors(features, settings), features["maop_mpa"].to_numpy()
+    capped = _capped(pipe, ours, settings)
 
+    def erf(pressure: Array) -> Array:
+        return estimated_repair_factor(maop, pressure, factor)
+
+    safe_from = np.where(burst == ours, capped, burst)
     return features.assign(
-        burst_mpa=burst, safe_mpa=settings["design_factor"] * burst, erf=erf(burst), model_erf=erf(ours),
+        burst_mpa=burst, safe_mpa=factor * safe_from, erf=erf(safe_from), model_erf=erf(capped),
         vendor_erf=erf(vendors), in_range=model.in_range(pipe, depth, length),
     )  # fmt: skip
+
+
+def design_factors(features: pd.DataFrame, settings: Case) -> Values:
+    """That of each feature's location class, unless the user has set one."""
+    follows = settings["factor_by_class"] and settings["design_factor"] == DESIGN_FACTOR
+    return column(features, "class_factor", DESIGN_FACTOR) if follows else settings["design_factor"]
+
+
+def _capped(pipe: Pipe, burst: Array, settings: Case) -> Array:
+    """B31G allows no safe pressure above the design pressure."""
+    return np.minimum(burst, pipe.barlow(pipe.yield_strength)) if settings["burst_model"] == "b31g" else burst
+
+
+def over_design_pressure(features: pd.DataFrame, settings: Case) -> list[str]:
+    """A warning where the location class, and not the metal loss, is what puts ERF above 1."""
+    factor = np.broadcast_to(design_factors(features, settings), len(features))
+    design = factor * nominal_pipe(features).barlow(features["smys_mpa"].to_numpy())
+    over = (factor < settings["design_factor"]) & (features["maop_mpa"].to_numpy() > 1.005 * design)
+    return [
+        f"MAOP is above the design pressure of sound pipe at the location class's design factor of {own:g}, so even "
+        "slight metal loss has an ERF near or above 1. Check the class, or set the design factor under Assumptions."
+        for own in np.unique(factor[over])
+    ]
+
+
+def for_rules(features: pd.DataFrame, settings: Case) -> pd.DataFrame:
+    """Features that have their pressures, with the `rule_depth_pct` and the pressures that repair rules go by."""
+    depth = sized_depth(features)
+    if not settings["add_tolerance"]:
+        return features.assign(rule_depth_pct=depth)
+    deeper, longer = (
+        np.nan_to_num(column(features, name), nan=settings[setting])
+        for name, setting in (
+            ("depth_tolerance_pct", "depth_tolerance"),
+            ("length_tolerance_mm", "length_tolerance"),
+        )
+    )
+    depth = np.minimum(depth + deeper * np.isnan(column(features, "field_depth_pct")), 100.0)
+    model, pipe, length = (
+        BURST_MODELS[settings["burst_model"]],
+        nominal_pipe(features),
+        features["length_mm"].to_numpy(),
+    )
+    now, larger = (
+        model.burst(pipe, own / 100 * pipe.wall, long)
+        for own, long in ((sized_depth(features), length), (depth, length + longer))
+    )
+    share = np.minimum(larger / np.maximum(now, 1e-12), 1.0)
+    return features.assign(
+        rule_depth_pct=depth, burst_mpa=features["burst_mpa"] * share, safe_mpa=features["safe_mpa"] * share
+    )
 
 
 def sized_depth(features: pd.DataFrame) -> Array:
@@ -103,13 +158,20 @@ def grown_safe_pressure(
 
 
 def acceptable_depth_pct(
-    settings: Case, diameter: float, wall: float, smys: float, maop: float, lengths: Array
+    settings: Case,
+    diameter: float,
+    wall: float,
+    smys: float,
+    maop: float,
+    lengths: Array,
+    factor: float | None = None,
 ) -> Array:
     """The depth at which ERF is 1 for each length; 100 where even a hole stays under it."""
     pipe, model = Pipe(diameter, wall, smys, typical_smts(smys)), BURST_MODELS[settings["burst_model"]]
     share = np.zeros(len(lengths))
     for step in 0.5 ** np.arange(1, 25):
-        holds = settings["design_factor"] * model.burst(pipe, (share + step) * wall, lengths) >= maop
+        burst = _capped(pipe, model.burst(pipe, (share + step) * wall, lengths), settings)
+        holds = (factor or settings["design_factor"]) * burst >= maop
         share += step * holds
     return 100 * share
 

@@ -2,10 +2,12 @@
 
 from ...cases import Case, Choice, Declaration, Flag, Number, Variable
 from ...cases.inputs import uncertain
+from ...mechanisms.crack_parts import TOUGHNESS
 from ...mechanisms.metal_loss import BURST_MODEL, LEAK_DEPTH
 from ...probability import Distribution, distribution
 from ...strength.burst import BURST_MODELS, DESIGN_FACTOR, SHAPE_ERROR
-from ...units import PER_KM, PERCENT_OF_WALL, RATE, SIZE
+from ...strength.crack_models import CRACK_MODELS
+from ...units import PER_KM, PERCENT_OF_WALL, RATE, SIZE, STRESS
 from ..interaction import INTERACTION_RULES, NO_INTERACTION
 
 TOLERANCE_IN_SD = 1.2816
@@ -16,6 +18,55 @@ RULE_PRESSURE = Choice(
     "rule_pressure", "Burst pressure for ERF and the rules",
     {OUR_PRESSURE: "The burst model's", VENDORS_PRESSURE: "The vendor's effective-area pressure"},
     default=OUR_PRESSURE, help="A cluster, or a row with no pressure from the vendor, takes the burst model's.",
+)  # fmt: skip
+
+CRACK_INPUTS = (
+    Choice(
+        "crack_model", "Crack model", CRACK_MODELS, default="corlas",
+        help="The rules go by it; all three are shown. Only CorLAS is checked against published figures.",
+    ),
+    Flag("rectangular_cracks", "Cracks are at full depth for their whole length", default=False),
+    Choice(
+        "crack_tool", "Crack tool",
+        {"ultrasonic": "Ultrasonic: ±1 mm", "emat": "EMAT: ±15 or 20% of wall", "mfl": "Circumferential MFL: ±25%"},
+        default="ultrasonic", assumed=True, help="Its depth tolerance, for rows that give none. These are unconfirmed.",
+    ),
+    Flag(
+        "crack_incidents", "Cracks have caused a reportable incident", default=False,
+        help="Where a segment has no toughness, 49 CFR 192.712(e)(2) then allows 5 and 1 ft·lb, not 13 and 4.",
+    ),
+    Choice(
+        "toughness_from", "Fracture toughness from Charpy energy",
+        {"bs-7910": "BS 7910 Annex J", "upper-shelf": "Rolfe, Novak and Barsom (upper shelf)"}, default="bs-7910",
+        help="For the assessment diagram, girth cracks, and gouges in dents.",
+    ),
+    Number(
+        "fracture_toughness", "Measured fracture toughness", TOUGHNESS.quantity, optional=True, bounds=(5, 1000),
+        help="If given, it takes the place of that conversion.",
+    ),
+    Number(
+        "axial_stress", "Axial stress besides pressure", STRESS, default=0.0, bounds=(0, 1000), assumed=True,
+        help="From ground movement, bending or temperature. It usually governs a girth crack, and no listing gives it.",
+    ),
+    Variable(
+        "crack_error", "Crack model error", optional=True, bounds=(0.05, 10),
+        help="Test ÷ prediction. If not given: lognormal, with mean 0.96 and CoV 0.23 for CorLAS (unconfirmed), and "
+        "1.10 and 0.12 for Ln-Sec.",
+    ),
+)  # fmt: skip
+RULE_SWITCHES = (
+    Flag(
+        "add_tolerance", "Add the tool's tolerance before the rules", default=False,
+        help="49 CFR 192.712(e)(1) asks an analysis to allow for it. Off, the rules go by the sizes reported.",
+    ),
+    Flag(
+        "as_issued", "2022 gas rule as issued", default=False,
+        help="Adds the two immediate conditions that a court vacated in August 2024.",
+    ),
+    Flag(
+        "confirmatory", "Confirmatory assessments every 7 years", default=False,
+        help="In a gas HCA they allow 10 to 20 years between full assessments (49 CFR 192.939).",
+    ),
 )  # fmt: skip
 
 
@@ -35,7 +86,11 @@ class AssessmentSettings(Declaration):
         RULE_PRESSURE,
         Number(
             "design_factor", "Design factor", default=DESIGN_FACTOR, bounds=(0.1, 1),
-            help="Safe pressure is this times burst pressure.",
+            help="Safe pressure is this times burst pressure. Any value but 0.72 is used on every segment.",
+        ),
+        Flag(
+            "factor_by_class", "Design factor follows the location class", default=True,
+            help="For gas: 0.72, 0.60, 0.50 and 0.40 in classes 1 to 4 (49 CFR 192.111), unless you set another above.",
         ),
         Number("depth_bias", "Depth bias", default=1.0, bounds=DEPTH_BIASES, help="True ÷ reported depth."),
         Number(
@@ -84,6 +139,8 @@ class AssessmentSettings(Declaration):
             "pressure_ratio", "Annual maximum pressure ÷ MAOP", default=uncertain("gumbel", 1.05, 0.03),
             bounds=(0.01, 3),
         ),
+        *CRACK_INPUTS,
+        *RULE_SWITCHES,
     )  # fmt: skip
 
 

@@ -11,7 +11,7 @@ from ...files.table import REPEATED_HEADER
 from .descriptions import FROM_MILL, is_kind, kind_codes, unknown_sides
 from .ledger import WARNING
 from .listed_rows import ListedRows
-from .mapping import METAL_LOSS, PIPE_PROPERTIES
+from .mapping import DEFECTS, PIPE_PROPERTIES
 from .measures import Measure, percent_or_fraction
 from .vocabulary import stated_unit
 
@@ -87,6 +87,7 @@ def _check_field_depths(listed: ListedRows, rows: pd.DataFrame, assessed: Mask) 
     if not (header := listed.header("field_depth")):
         return
     depths = rows["field_depth_pct"].to_numpy()
+    assessed = assessed | (listed.ledger.kept & is_kind(listed.kinds, "crack", "anomaly"))
     given, usable = (
         assessed & ~np.isnan(listed.measures["field_depth"].values),
         (depths > 0) & (depths <= 100),
@@ -111,17 +112,16 @@ def note_doubts(listed: ListedRows, distance: Floats) -> None:
 
 
 def _note_unassessed(listed: ListedRows) -> None:
-    """Rows that look like metal loss and are not assessed as such."""
+    """Depths that no assessment will see."""
     kept, kinds = listed.ledger.kept, listed.kinds
     if listed.depth_field == "depth":
         listed.ledger.note_rows(
-            kept & listed.has_depth & ~is_kind(kinds, *METAL_LOSS, "dent"),
-            f"{WARNING}some rows have a depth but are not of a metal-loss kind, and are not assessed",
+            kept & listed.has_depth & ~is_kind(kinds, *DEFECTS),
+            f"{WARNING}some rows have a depth but are of no kind of anomaly, and are not assessed",
         )
-    corroded = listed.described.matching(r"metal.?loss|corros|\bml\b|deml")
     listed.ledger.note_rows(
-        kept & corroded & is_kind(kinds, "dent"),
-        f"{WARNING}dents with metal loss are imported as dents, and are not assessed",
+        kept & listed.metal_loss & (listed.measures["crack_depth"].values > 0),
+        f"{WARNING}the crack depth on a row of metal loss is not assessed. Give the crack a row of its own",
     )
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ...errors import InputError
-from ...files.grid import Floats, Indices, Mask, matches
+from ...files.grid import Floats, Indices, Mask, matches, name_rows
 from ...files.table import Table
 from .descriptions import UNKNOWN, is_kind, labels
 from .joints import joint_starts
@@ -22,6 +22,7 @@ from .measures import (
     read_numbers,
     without_unit,
 )
+from .questions import Question
 from .vocabulary import read_header, stated_unit
 
 Ranges = dict[str, tuple[float, float]]
@@ -186,26 +187,40 @@ def _clock_unit(header: str, stated: str | None, values: Floats) -> str | None:
     )
 
 
-def with_dent_depth(table: Table, mapping: Mapping, dents: Mask, notes: list[str]) -> Mapping:
-    """Most vendors put a dent's depth in the column for metal loss, and then % is of the diameter."""
-    header, unit = mapping.columns.get("depth"), mapping.units.get("depth")
-    if (
-        "dent_depth" in mapping.columns
-        or not header
-        or not dents.any()
-        or unit not in FIELDS["dent_depth"].units
-    ):
-        return mapping
-    depths = numbers_in(table.select(dents), header)
+def with_dent_depth(
+    table: Table, mapping: Mapping, dents: Mask, is_new: bool
+) -> tuple[Mapping, Question | None]:
+    """Most vendors put a dent's depth in the column for metal loss, where % may be of the diameter or of the wall.
+
+    The column is taken up if the mapping `is_new` or says which. Until it does, there is a question.
+    """
+    name = "dent_depth" if "dent_depth" in mapping.columns else "depth"
+    header, unit = mapping.columns.get(name), mapping.units.get(name)
+    if not header or not dents.any() or unit not in FIELDS["dent_depth"].units:
+        return mapping, None
+    depths = np.abs(numbers_in(table.select(dents), header))
     if not (depths > 0).any():
-        return mapping
-    if unit == "%" and not re.search(r"(?i)\bo\.?d\b", header):
-        if np.nanmax(depths) >= _DEEPEST_DENT_PCT:
-            notes.append(
-                f"The dents' depths in '{header}' may be of wall or of diameter, and are only kept as text."
-            )
-            return mapping
-        notes.append(f"The dents' depths in '{header}' are taken as % of the diameter.")
-    return replace(
-        mapping, columns=mapping.columns | {"dent_depth": header}, units=mapping.units | {"dent_depth": unit}
+        return mapping, None
+    may_be_of_wall = header == mapping.columns.get("depth") or re.search(r"(?i)w\.?t\b|wall", header)
+    is_open = (
+        unit == "%"
+        and may_be_of_wall
+        and not (mapping.dent_basis or re.search(r"(?i)\bo\.?d\b|diam", header))
     )
+    if (
+        name == "depth"
+        and (is_new or mapping.dent_basis)
+        and not (is_open and np.nanmax(depths) >= _DEEPEST_DENT_PCT)
+    ):
+        mapping = replace(
+            mapping,
+            columns=mapping.columns | {"dent_depth": header},
+            units=mapping.units | {"dent_depth": unit},
+        )
+    meanwhile = "% of the diameter, which is the deeper" if "dent_depth" in mapping.columns else "not given"
+    question = Question(
+        f"Are the dents' depths in '{header}' ({name_rows(table.rows[dents][depths > 0])}) in % of the diameter or "
+        f"of the wall? Until you say, they are taken as {meanwhile}.",
+        'At the top of a --mapping file, write: dent_basis = "diameter" (or "wall")',
+    )
+    return mapping, question if is_open else None

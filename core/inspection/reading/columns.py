@@ -62,7 +62,7 @@ def is_listing(workbook: Workbook, sheet: str) -> bool:
     except InputError:
         return False
     named = {name for header in table.headers for name in fields_for(header)}
-    if not named & {"depth", "remaining_wall"}:
+    if not named & {"depth", "remaining_wall", "crack_depth"}:
         return False
     return "distance" in named or {"joint", "offset"} <= named or "distance" in choose_columns(table).columns
 

@@ -16,6 +16,8 @@ from .positions import tidy_joints
 from .remarks import not_yet_made
 from .vocabulary import stated_unit
 
+_DEPTHS = {"depth", "remaining_wall"}
+
 
 class ListedRows:
     """Arrays are in the file's order. `trusted` rows have their cells in the right columns."""
@@ -32,15 +34,22 @@ class ListedRows:
         self.trusted = self.ledger.kept.copy()
         self.read_headers = set(mapping.columns.values())
         self.measures = {name: self._measure(name) for name, field in FIELDS.items() if field.units}
-        if "length" not in mapping.columns:
+        if "length" not in mapping.columns and "end_distance" in mapping.columns:
             self.measures["length"] = self._length_from_ends()
-        self.depth_field = "depth" if "depth" in mapping.columns else "remaining_wall"
-        depth = self.measures[self.depth_field]
-        self.has_depth = (np.nan_to_num(depth.values) != 0) | depth.faulty
+        self.depth_field = (
+            "remaining_wall" if {"remaining_wall"} == mapping.columns.keys() & _DEPTHS else "depth"
+        )
+        self.has_depth = self._is_given(self.depth_field) | self._is_given("crack_depth")
         self.described = describe(table, mapping)
         self.comments = self.texts("comment")
         self.kinds, self.unknown = self._kinds()
         self.metal_loss = is_kind(self.kinds, *METAL_LOSS)
+
+    def _is_given(self, field: str) -> Mask:
+        measure = self.measures[field]
+        if field not in self.mapping.columns:
+            return measure.faulty
+        return (np.nan_to_num(measure.values) != 0) | measure.faulty
 
     def texts(self, field: str) -> Labels:
         return labels(self.table, self.mapping, field)
@@ -90,6 +99,12 @@ class ListedRows:
 
     def _kinds(self) -> tuple[Indices, Mask]:
         kinds = row_kinds(self.table, self.mapping, self.described, self.has_depth)
+        for kind in ("crack", "dent"):
+            if self.header(f"{kind}_depth") not in (None, self.header("depth")):
+                is_own = self._is_given(f"{kind}_depth") & ~self._is_given(self.depth_field)
+                kinds = np.where(
+                    is_own & ((kinds == UNKNOWN) | is_kind(kinds, "other")), KINDS.index(kind), kinds
+                )
         if "kind" not in self.mapping.columns:
             sized = self.has_depth | (self.measures["length"].values > 0)
             assumed = sized & ((kinds == UNKNOWN) | (self.has_depth & ~is_kind(kinds, *DEFECTS)))

@@ -21,7 +21,7 @@ from .joints import check_odometer, joint_starts
 from .ledger import WARNING
 from .listed_clusters import cluster_labels, find_members
 from .listed_rows import ListedRows
-from .mapping import KINDS, MARKER, PIPE_PROPERTIES, Mapping, missing_columns
+from .mapping import KINDS, MARKER, METAL_LOSS, PIPE_PROPERTIES, Mapping, missing_columns
 from .positions import Line, distance_from_joints, has_both_signs, numbered_alike
 from .remarks import open_remarks, other_remarks, remarked_repairs
 from .runs import choose_run, run_labels
@@ -58,7 +58,7 @@ FEATURE_COLUMNS = (
     "field_depth_pct",
     *SITE_COLUMNS,
 )
-_VENDORS_ROWS = 5000  # fmt: skip
+_VENDORS_ROWS = 5000
 
 
 @dataclass(frozen=True)
@@ -108,6 +108,8 @@ def read_listing(
     table, mapping, notes = join_sheets(workbook, table, mapping)
     own, runless = choose_run(table, mapping)
     listed = surveyed = ListedRows(own, mapping, runless)
+    if missing := missing_columns(mapping.columns, bool(listed.metal_loss.any())):
+        raise InputError(" ".join(missing))
     for note in notes:
         listed.ledger.note(note)
     if "distance" not in mapping.columns and len(own) < len(table):
@@ -165,7 +167,7 @@ def _read(listed: ListedRows, line: Line, wall_mm: float | None, keep_extra: boo
         side=pd.array(pa.array(SIDES).take(sides[order]), dtype="str"),
         comment=pd.array(listed.comments.take(order).per_row(), dtype="str"),
         extra=pd.Series(_extra(listed, order) if keep_extra else [None] * len(order), dtype=object),
-        **(site_columns(listed, line, order) if keep_extra else {}),
+        **(site_columns(listed, line, order, rows["wall_mm"].to_numpy(), wall_mm) if keep_extra else {}),
     )
     sample = np.flatnonzero(assessed)
     return replace(
@@ -225,20 +227,35 @@ def _numbers(
         for name, column in PIPE_PROPERTIES.items()
     }
     depth = measures[listed.depth_field]
-    in_mm = [~np.isnan(each.values) & ~each.of_wall for each in (depth, measures["field_depth"])]
-    needs_wall = (in_mm[0] | in_mm[1]) & np.isnan(pipe["wall_mm"])
+    crack = measures["crack_depth"]
+    in_mm = [~np.isnan(each.values) & ~each.of_wall for each in (depth, measures["field_depth"], crack)]
+    needs_wall = (in_mm[0] | in_mm[1] | in_mm[2]) & np.isnan(pipe["wall_mm"])
+    in_wall, dents = is_kind(listed.kinds, *METAL_LOSS, "crack", "anomaly"), is_kind(listed.kinds, "dent")
     wall = pipe["wall_mm"] if wall_mm is None else np.nan_to_num(pipe["wall_mm"], nan=wall_mm)
-    if (in_mm[0] & listed.metal_loss).any() and np.isnan(wall).all() and not measures["wall"].faulty.any():
+    if ((in_mm[0] | in_mm[2]) & in_wall).any() and np.isnan(wall).all() and not measures["wall"].faulty.any():
         raise InputError(
-            f"Column '{listed.header(listed.depth_field)}' is a length, and the listing has no wall "
-            "thickness. "
-            "Give the wall thickness.",
+            f"Column '{listed.header(listed.depth_field if in_mm[0].any() else 'crack_depth')}' is a length, and the "
+            "listing has no wall thickness. Give the wall thickness.",
             "wall",
         )
-    if wall_mm is not None and (needs_wall & listed.metal_loss).any():
+    if wall_mm is not None and (needs_wall & in_wall).any():
         listed.ledger.note(f"Where the listing has no wall, depth is taken as a share of {wall_mm:g} mm.")
     pipe["wall_mm"] = np.where(needs_wall, wall, pipe["wall_mm"])
     depth_pct = depth.percent_of(wall) if listed.depth_field == "depth" else 100 - depth.percent_of(wall)
+    # On a dent's row it is the metal loss in the dent, but only where the dent's own depth stands beside it.
+    dent = measures["dent_depth"].values
+    depth_pct = np.where(dents & (np.isnan(dent) | (np.abs(dent) == np.abs(depth.values))), np.nan, depth_pct)
+    if "crack_depth" in listed.mapping.columns:
+        depth_pct = np.where(listed.metal_loss | ~(crack.values > 0), depth_pct, crack.percent_of(wall))
+
+    def size(name: str) -> Floats:
+        """A dent or a crack may have a column of its own."""
+        values = measures[name].values
+        for kind in ("crack", "dent"):
+            if f"{kind}_{name}" in listed.mapping.columns:
+                own = measures[f"{kind}_{name}"].values
+                values = np.where((own > 0) & ~listed.metal_loss & (dents == (kind == "dent")), own, values)
+        return values
 
     joint_length = line.joint_lengths(measures["joint_length"].values, joints)
     offset = line.offsets(measures["offset"].values, joints)
@@ -247,14 +264,14 @@ def _numbers(
         "distance_m": line.distance,
         "joint_length_m": joint_length,
         "offset_m": np.where(offset >= 0, offset, np.nan),
-        "depth_pct": np.where(is_kind(listed.kinds, "dent"), np.nan, depth_pct),
-        "length_mm": measures["length"].values,
-        "width_mm": measures["width"].values,
+        "depth_pct": depth_pct,
+        "length_mm": size("length"),
+        "width_mm": size("width"),
         "clock_deg": measures["clock"].values,
         "depth_tolerance_pct": measures["depth_tolerance"].percent_of(wall),
         "length_tolerance_mm": measures["length_tolerance"].values,
         "vendor_burst_mpa": measures["vendor_burst"].values,
-        "field_depth_pct": np.where(listed.metal_loss, measures["field_depth"].percent_of(wall), np.nan),
+        "field_depth_pct": np.where(in_wall, measures["field_depth"].percent_of(wall), np.nan),
     }
     return pd.DataFrame(columns | pipe, copy=False)
 
@@ -262,6 +279,8 @@ def _numbers(
 def _fingerprint(listed: ListedRows, rows: pd.DataFrame, order: Indices) -> str:
     measured = [rows[name].to_numpy() for name in ("distance_m", "length_mm", "width_mm", "clock_deg")]
     measured.append(listed.measures[listed.depth_field].values)
+    if listed.header(listed.depth_field) is None:
+        measured[-1] = np.fmax(*(listed.measures[name].values for name in ("crack_depth", "dent_depth")))
     digest, repeats = fingerprint([values[order] for values in measured], listed.mapping.run or "")
     listed.ledger.note_rows(
         np.isin(np.arange(len(rows)), order[repeats]) & listed.metal_loss & rows["counted"].to_numpy(),

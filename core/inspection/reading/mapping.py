@@ -87,6 +87,10 @@ FIELDS = {
     "dent_depth": Field(
         "Dent depth", "% is of the diameter. It may be the column for depth.", {"%": 1.0} | _MILLIMETRES
     ),
+    "dent_length": Field("Dent length", "Where dents have a column of their own.", _EXTENT),
+    "dent_width": Field("Dent width", "Where dents have a column of their own.", _EXTENT),
+    "crack_depth": Field("Crack depth", "Where cracks have a column of their own.", OF_WALL | _MILLIMETRES),
+    "crack_length": Field("Crack length", "Where cracks have a column of their own.", _EXTENT),
     "seam_type": Field("Seam type", "Such as ERW, spiral or seamless. It holds for the whole joint."),
     "seam_clock": Field("Seam position", "Clock position of the joint's seam weld.", _DEGREES),
     "latitude": Field("Latitude", "In decimal degrees, or degrees, minutes and seconds.", {"deg": 1.0}),
@@ -95,8 +99,10 @@ FIELDS = {
     "northing": Field("Northing", "In the survey's own grid.", _ON_GROUND),
     "elevation": Field("Elevation", "Height of the pipe.", _ON_GROUND),
 }
+OWN_SIZES = ("dent_depth", "dent_length", "dent_width", "crack_depth", "crack_length")
+DENT_BASES = ("diameter", "wall")
 OPTIONAL = (
-    "width", "clock", "vendor_burst", "diameter", "maop", "length_tolerance", "field_length", "dent_depth",
+    "width", "clock", "vendor_burst", "diameter", "maop", "length_tolerance", "field_length", *OWN_SIZES,
     "seam_clock", "latitude", "longitude", "easting", "northing", "elevation",
 )  # fmt: skip
 """The fields that are left out, and not asked about, where their unit is not known."""
@@ -118,6 +124,8 @@ class Mapping:
     """False leaves out the rows of other sheets."""
     remarks: dict[str, bool] = field(default_factory=dict)
     """Whether a remark means that its feature is repaired or cut out. One that is not here does not."""
+    dent_basis: str | None = None
+    """What a dent's depth in % is a share of, where its header leaves that open."""
 
     def __post_init__(self) -> None:
         self._check_types()
@@ -133,6 +141,8 @@ class Mapping:
                 raise unknown("kind", kind, KIND_CHOICES)
         if self.decimal not in (None, ".", ","):
             raise InputError("The decimal mark must be '.' or ','.", "decimal")
+        if self.dent_basis not in (None, *DENT_BASES):
+            raise InputError('dent_basis must be "diameter" or "wall".', "dent_basis")
         if self.encoding is not None:
             check_encoding(self.encoding)
 
@@ -177,14 +187,15 @@ def _usual_spelling(unit: object) -> object:
     return unit_name(unit) or unit if isinstance(unit, str) and unit not in _DEGREES else unit
 
 
-def missing_columns(columns: dict[str, str]) -> list[str]:
-    """A sentence for each column that a listing cannot be read without."""
+def missing_columns(columns: dict[str, str], has_metal_loss: bool = False) -> list[str]:
+    """A sentence for each column that a listing cannot be read without. A caliper or crack run has its own."""
     missing = {}
+    sizes_others = not has_metal_loss and {"dent_depth", "crack_depth"} & columns.keys()
     if "distance" not in columns and not {"joint", "offset"} <= columns.keys():
         missing["distance"] = "Choose the column for distance, or those for joint number and offset."
-    if not {"depth", "remaining_wall"} & columns.keys():
+    if not {"depth", "remaining_wall"} & columns.keys() and not sizes_others:
         missing["depth"] = "Choose the column for depth, or that for remaining wall."
-    if "length" not in columns and not {"distance", "end_distance"} <= columns.keys():
+    if "length" not in columns and not {"distance", "end_distance"} <= columns.keys() and not sizes_others:
         missing["length"] = "Choose the column for length."
     return [
         Question(text, mapping_line("columns", name, "its header"), True) for name, text in missing.items()

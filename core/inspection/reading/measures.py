@@ -28,6 +28,7 @@ _SEXAGESIMAL = (
     r"(?i)^(?P<before>[-nsew]?) ?(?P<degrees>\d{1,3}(?:[.,]\d+)?)(?:[°º d:] ?|\b)"
     r"(?:(?P<minutes>\d\d?(?:[.,]\d+)?)['′’ m:]? ?)?(?:(?P<seconds>\d\d?(?:[.,]\d+)?)[\"″”']* ?)?(?P<after>[nsew]?)$"
 )
+_DEPTHS = ("depth", "crack_depth")
 _AT_LEAST = "^[>≥]=? ?"
 _STATION = r"^(-?\d+)\+(\d{2,3}(?:[.,]\d*)?)$"
 
@@ -96,7 +97,7 @@ def read_numbers(table: Table, field: str, header: str, decimal: str | None) -> 
     if field == "distance" and has_stations(cells):
         joined = Cells(pc.replace_substring_regex(cells.text, _STATION, r"\1\2"), cells.stored)
         return parse_numbers(joined, own_decimal_mark(joined) or decimal or "."), np.full(len(cells), np.nan)
-    if field == "depth" and _lower_bounds(cells).any():
+    if field in _DEPTHS and _lower_bounds(cells).any():
         bare = Cells(pc.replace_substring_regex(cells.text, _AT_LEAST, ""), cells.stored)
         mark = own_decimal_mark(bare) or table.decimal_mark(header, decimal)
         return parse_numbers(bare, mark), np.full(len(cells), np.nan)
@@ -151,7 +152,7 @@ def read_measure(table: Table, mapping: Mapping, field: str, unit: str | None) -
     with np.errstate(over="ignore"):
         values = written * numbers.per_cell(lambda own: sizes.get(name(own), np.nan))
     unreadable = numbers.unreadable | (np.isnan(values) & ~np.isnan(written))
-    if field not in ("depth", "length", "width"):  # for these, an upper bound errs on the safe side
+    if field not in (*_DEPTHS, "length", "width"):  # for these, an upper bound errs on the safe side
         unreadable |= numbers.below
     values = np.where(np.isnan(plain), values, plain)
     if field not in ("distance", "end_distance", "easting", "northing"):
@@ -166,7 +167,7 @@ def read_measure(table: Table, mapping: Mapping, field: str, unit: str | None) -
     if field in CLOCKS:
         values %= 360
     of_wall = numbers.having(lambda own: name(own) in OF_WALL)
-    above = _lower_bounds(table.cells(header)) if field == "depth" else np.zeros(len(values), bool)
+    above = _lower_bounds(table.cells(header)) if field in _DEPTHS else np.zeros(len(values), bool)
     return Measure(values, unreadable, impossible, of_wall, numbers.below, above)
 
 
@@ -230,8 +231,8 @@ def measured(table: Table, mapping: Mapping, field: str) -> Measure:
 
 def has_depth(table: Table, mapping: Mapping) -> Mask:
     """Before units are known: the rows whose cell for the depth holds anything but a zero."""
-    header = mapping.columns.get("depth") or mapping.columns.get("remaining_wall")
-    if header is None:
-        return np.zeros(len(table), bool)
-    cells = table.cells(header)
-    return cells.valued() & ~matches(cells.text, r"^[0.,]+ ?%?$")
+    found = np.zeros(len(table), bool)
+    for name in ("depth" if "depth" in mapping.columns else "remaining_wall", "crack_depth"):
+        if header := mapping.columns.get(name):
+            found |= table.cells(header).valued() & ~matches(table.cells(header).text, r"^[0.,]+ ?%?$")
+    return found

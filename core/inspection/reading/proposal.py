@@ -48,6 +48,8 @@ class Proposal:
     """The texts of unknown kind whose rows have a depth. The others change no result."""
     doubts: list[str] = field(default_factory=list)
     """Those of the questions that are about our own choice of sheet and columns. A review does not raise them."""
+    dent_question: Question | None = None
+    """Whether the dents' depths are of the diameter or of the wall. The import need not wait for the answer."""
 
 
 def propose(
@@ -128,8 +130,7 @@ def _complete(workbook: Workbook, table: Table, mapping: Mapping, ours: Choice) 
     notes, described = workbook.notes, describe(table, mapping)
     codes = kind_codes(described, mapping.kinds)
     mapping, questions = _with_units(table, mapping, ours, codes, notes)
-    if ours.columns:
-        mapping = with_dent_depth(table, mapping, is_kind(codes, "dent"), notes)
+    mapping, dent_question = with_dent_depth(table, mapping, is_kind(codes, "dent"), bool(ours.columns))
     sized = has_depth(table, mapping)
     groups, has_kinds = described.in_groups(), "kind" in mapping.columns
     counts, kinds = _kinds(groups, row_kinds(table, mapping, described, sized))
@@ -146,9 +147,10 @@ def _complete(workbook: Workbook, table: Table, mapping: Mapping, ours: Choice) 
         kind_counts={text: count for text, count in counts.items() if has_kinds or text},
         runs=runs if len(runs) > 1 else [],
         year=_year(workbook, mapping, table, runs),
-        questions=missing_columns(mapping.columns) + questions,
+        questions=missing_columns(mapping.columns, bool(is_kind(codes, *METAL_LOSS).any())) + questions,
         notes=notes,
         asked_kinds=asked,
+        dent_question=dent_question,
     )
 
 

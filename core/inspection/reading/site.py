@@ -14,7 +14,7 @@ from .positions import Line, pick
 
 SITE_COLUMNS = (
     "latitude", "longitude", "easting_m", "northing_m", "elevation_m", "marker", "seam_type", "seam_clock_deg",
-    "dent_depth_pct", "dent_depth_mm", "field_length_mm",
+    "dent_depth_pct", "dent_depth_mm", "field_length_mm", "beyond_range",
 )  # fmt: skip
 _SEAM_TYPES = {
     "seamless": r"seamless|\bsmls\b",
@@ -24,8 +24,10 @@ _SEAM_TYPES = {
 }
 
 
-def site_columns(listed: ListedRows, line: Line, order: Indices) -> dict[str, object]:
-    """For the rows at `order`."""
+def site_columns(
+    listed: ListedRows, line: Line, order: Indices, walls: Floats, wall_mm: float | None
+) -> dict[str, object]:
+    """For the rows at `order`. `wall_mm` is for those that have none of `walls`."""
     measures, dents = listed.measures, is_kind(listed.kinds, "dent")
     numbers = {
         column: measures[name].values
@@ -36,6 +38,10 @@ def site_columns(listed: ListedRows, line: Line, order: Indices) -> dict[str, ob
     is_own = dents if listed.header("dent_depth") == listed.header("depth") else ~np.isnan(dent.values)
     for column, in_percent in (("dent_depth_pct", True), ("dent_depth_mm", False)):
         numbers[column] = np.where(is_own & (dent.of_wall == in_percent), np.abs(dent.values), np.nan)
+    if listed.mapping.dent_basis == "wall":
+        of_wall = numbers["dent_depth_pct"] / 100 * np.nan_to_num(walls, nan=wall_mm or np.nan)
+        numbers["dent_depth_mm"] = np.fmax(numbers["dent_depth_mm"], of_wall)
+        numbers["dent_depth_pct"] = np.full(len(walls), np.nan)
     seams, numbers["seam_clock_deg"] = _seams(listed, line)
     texts = {"marker": _markers(listed), "seam_type": seams}
     blank = np.full(len(order), np.nan)
@@ -44,7 +50,7 @@ def site_columns(listed: ListedRows, line: Line, order: Indices) -> dict[str, ob
             pc.if_else(pc.equal(own.texts, ""), None, own.texts).take(own.codes[order]), dtype="str"
         )
         for name, own in texts.items()
-    }
+    } | {"beyond_range": (measures["depth"].above | measures["crack_depth"].above)[order]}
 
 
 def _markers(listed: ListedRows) -> Labels:

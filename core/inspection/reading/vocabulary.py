@@ -11,7 +11,7 @@ from functools import cache, lru_cache
 
 from ...files.headers import parse_header, split_words
 from .languages import in_english, vocabulary, without_elisions
-from .mapping import FIELDS
+from .mapping import FIELDS, OWN_SIZES
 
 _COMPOUNDS = {
     "usgw": "upstream weld", "usw": "upstream weld", "ugw": "upstream weld", "dsgw": "downstream weld",
@@ -54,11 +54,18 @@ _PATTERNS = {
     ),
     "field_depth": ("depth field, depth measured, loss field", "depth peak loss feature wall field measured"),
     "field_length": ("length field, length measured", "axial loss feature field measured"),
-    "dent_depth": ("dent depth, dent", "depth peak feature od id diameter"),
+    "dent_depth": ("dent depth, dent", "depth peak feature od id diameter wall"),
+    "dent_length": ("dent length", "axial feature"),
+    "dent_width": ("dent width", "around feature"),
+    "crack_depth": ("crack depth", "peak feature wall"),
+    "crack_length": ("crack length", "axial feature"),
     "remaining_wall": ("remaining wall", "local feature measured"),
     "length": ("length axial, length, axial", "feature loss peak local measured"),
     "width": ("width, length around, around", "feature loss peak around local measured"),
-    "clock": ("clock, around position, angle", "clock position feature around angle start peak loss"),
+    "clock": (
+        "clock, around position, angle",
+        "clock position feature around angle start peak loss dent crack",
+    ),
     "wall": ("wall nominal, wall", "pipe joint local measured"),
     "smys": ("smys, grade", "pipe grade remaining nominal"),
     "diameter": ("diameter, od", "pipe od external nominal"),
@@ -73,7 +80,7 @@ _PATTERNS = {
     "kind": (
         "feature type, feature description, feature identification, type, feature, identification, "
         "feature class, description, class",
-        "feature type description identification class loss comment",
+        "feature type description identification class loss comment crack",
     ),
     "repaired": ("repaired, repair status, repair, status", "feature status"),
     "cluster": ("cluster id, cluster number, cluster", "id number feature"),
@@ -204,7 +211,7 @@ def _unit_fits(name: str, reading: Reading) -> bool:
         return _in_field(name, reading.unit) in FIELDS[name].units and (
             name != "depth_tolerance" or _is_of_depth(reading)
         )
-    if name in ("vendor_burst", "dent_depth"):  # with no unit they would only raise a question
+    if name in ("vendor_burst", *OWN_SIZES):  # with no unit they would only raise a question
         return False
     if name == "offset":  # "Upstream weld" alone is a weld's number
         return bool(reading.concepts & {"distance", "relative", "position"})

@@ -1,7 +1,7 @@
 """A repair plan as sentences, tables and figures."""
 
 from .limits import before_and_after, curve_table, governing, governing_limit
-from .sentences import beyond_digging, headline_figures, notes, pressure_advice, verdict
+from .sentences import beyond_digging, headline_figures, notes, pressure_advice, rule_advice, verdict
 from .tables import (
     as_csv_table,
     dig_names,
@@ -26,6 +26,7 @@ __all__ = [
     "pressure_advice",
     "programme_table",
     "repair_table",
+    "rule_advice",
     "segment_table",
     "target_table",
     "verdict",

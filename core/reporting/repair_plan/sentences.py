@@ -1,7 +1,10 @@
 """What a repair plan says: its verdict, its headline figures and its advice."""
 
 import numpy as np
+import pandas as pd
 
+from ...inspection.assessment.anomalies.types import DENT
+from ...risk.planning.dig_names import DISMISSED
 from ...risk.planning.repair_plan import (
     FAILURES,
     IMMEDIATE,
@@ -13,6 +16,7 @@ from ...risk.planning.repair_plan import (
 )
 from ...risk.targets import WINDOW_M
 from ...units import PRESSURE, ROUTE, UnitSystem
+from ..inspections import anomalies
 from ..wording import counted, money, safe_pressure
 from .limits import level_text, limit_unit
 
@@ -21,11 +25,32 @@ _LEAKING_PCT = 80
 
 def verdict(plan: RepairPlan) -> tuple[bool | None, str]:
     """Whether nothing needs doing, and a sentence saying what does."""
+    rows = plan.anomalies
+    if not len(rows):
+        return _on_digs(plan)
+    # Those that a rule dates are in the digs already.
+    calm, text = anomalies.verdict(
+        rows[rows["due_days"].isna() & ~rows["repaired"]], "SI", "No rule dates these"
+    )
+    return anomalies.together(_on_digs(plan), (calm, text))
+
+
+def _on_digs(plan: RepairPlan) -> tuple[bool | None, str]:
     digs, counts = plan.digs, plan.digs["priority"].value_counts()
     is_one = all(len(part.limits) == 1 for part in plan.segments)
     targets, hold = ("the target", "holds") if is_one else ("the targets", "hold")
     if plan.holds and digs.empty:
         text = f"No rule calls for a dig, and {targets} {hold} through {plan.until} without one."
+        if "status" in plan.register and (plan.register["status"] == DISMISSED).any():
+            return (
+                None,
+                f"No other dig is needed, and {targets} {hold} through {plan.until}. But some digs are dismissed.",
+            )
+        if any(part.later_digs for part in plan.segments):
+            return (
+                None,
+                f"No dig is due through {plan.until}, and {targets} {hold}. But the rules schedule some for later.",
+            )
         if any(part.safe_grown_mpa < part.segment.maop for part in plan.segments):
             return None, f"{text} But the safe pressure is below MAOP."
         if partial := [part.segment.name for part in plan.segments if part.is_partial]:
@@ -101,10 +126,12 @@ def pressure_text(value: float, part: SegmentPlan, system: UnitSystem) -> str:
 
 
 def reinspection_text(plan: RepairPlan, parts: list[SegmentPlan]) -> str:
-    over = [year for part in parts if (year := part.lost_in)]
+    over = [
+        year for part in parts for year in (part.lost_in, part.deadline and part.deadline.year + 1) if year
+    ]
     if not over:
         return f"after {plan.years[-1]}"
-    return "now" if min(over) == plan.years[0] else str(min(over) - 1)
+    return "now" if min(over) <= plan.years[0] else str(min(over) - 1)
 
 
 def _most_restricted(plan: RepairPlan) -> SegmentPlan:
@@ -136,7 +163,7 @@ def headline_figures(plan: RepairPlan, system: UnitSystem) -> list[tuple[str, st
         (
             "Reinspect by",
             reinspection_text(plan, list(plan.segments)),
-            "The last year in which the targets hold with the planned digs. A regulation may ask sooner.",
+            "The last year in which the targets hold with the planned digs, or that the rules allow if sooner.",
         ),
         (
             "Safe pressure meanwhile",
@@ -169,11 +196,68 @@ def pressure_advice(plan: RepairPlan, system: UnitSystem) -> str:
     return text
 
 
+def rule_advice(plan: RepairPlan, system: UnitSystem) -> list[str]:
+    """What the rules ask besides digs: a lower pressure meanwhile, and the next assessment."""
+    found, later = [], sum(part.later_digs for part in plan.segments)
+    restricted = [
+        (min(options.values()), part, options)
+        for part in plan.segments
+        if (options := _restrictions(plan, part))
+    ]
+    if restricted:
+        _, part, options = min(restricted, key=lambda entry: entry[0] / entry[1].segment.maop)
+        rule = part.rule_set.restriction
+        assert rule is not None
+        listed = "; ".join(f"{pressure_text(value, part, system)} ({how})" for how, value in options.items())
+        others = f" {counted(len(restricted) - 1, 'other segment')} must be restricted too." * (
+            len(restricted) > 1
+        )
+        found.append(
+            f"Until its immediate and overdue digs are made, {rule.paragraph or 'the rules'} limits {part.segment.name} to "
+            f"{'one of these, as you choose: ' * rule.operator_chooses}{listed}.{others}"
+        )
+    if dated := [(part.deadline, part.segment.name) for part in plan.segments if part.deadline]:
+        (year, reason), name = min(dated)
+        found.append(
+            f"The rules {'asked' if year < plan.years[0] else 'ask'} for the next assessment of {name} by {year}: {reason}."
+        )
+    return found + [f"The schedule dates {counted(later, 'more dig')} after {plan.until}."] * bool(later)
+
+
+def _restrictions(plan: RepairPlan, part: SegmentPlan) -> dict[str, float]:
+    rule, digs, segment = part.rule_set.restriction, part.digs, part.segment
+    urgent = digs[
+        (digs["within_days"] == 0) | (digs["within_days"].notna() & (digs["due"] < pd.Timestamp(plan.today)))
+    ]
+    if rule is None or urgent.empty:
+        return {}
+    by_share = {
+        f"{rule.share:.0%} of the pressure it was running at, taken here as MAOP": rule.share * segment.maop
+    }
+    by_strength = {"failure pressure × design factor": urgent["safe_mpa"].min()}
+    if rule.ratio:
+        by_strength[f"failure pressure ÷ {rule.ratio:g}"] = urgent["burst_mpa"].min() / rule.ratio
+    # No method gives the strength of a dent, or of a crack with no size.
+    if (urgent["burst_mpa"].isna() | ((urgent["lead_type"] == DENT) | urgent["lead_dent_pct"].notna())).any():
+        return (
+            by_share
+            if rule.operator_chooses
+            else dict(
+                [min((by_share | by_strength).items(), key=lambda pair: np.nan_to_num(pair[1], nan=np.inf))]
+            )
+        )
+    return by_share | by_strength if rule.operator_chooses else by_strength
+
+
 def notes(plan: RepairPlan) -> list[str]:
     """The rules used, and the method."""
     used = dict.fromkeys(part.rule_set for part in plan.segments)
     return [
-        *(f"Rules: {rule_set.name}. {rule_set.note}".strip() for rule_set in used),
+        *(
+            f"Rules: {each.name}{f', following {each.as_of}' * bool(each.as_of)}. {each.note}".strip()
+            for each in used
+        ),
+        f"The rules go by the sizes reported{', plus the tolerance of the tool' * plan.pipeline.assessment['add_tolerance']}.",
         f"Targets: {'; '.join(dict.fromkeys(part.target_source for part in plan.segments))}."
         + (
             f" They are judged on the worst {ROUTE.unit('SI').text(WINDOW_M)} (1 mile) of each segment. The risk "

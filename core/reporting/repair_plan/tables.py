@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from ...inspection.assessment.anomalies.types import LOSS
+from ...risk.planning.dig_names import DONE
 from ...risk.planning.digs import LEAD_COLUMNS
 from ...risk.planning.repair_plan import (
     RepairPlan,
@@ -24,15 +26,19 @@ def _lead_features(digs: pd.DataFrame, system: UnitSystem) -> list[str]:
     """The feature that each dig is for, as the listing has it."""
     leads = digs[[f"lead_{name}" for name in LEAD_COLUMNS]].set_axis(LEAD_COLUMNS, axis=1)
     size = SIZE.unit(system)
-    return [
-        f"Row {row:.0f}: {f'{side}, ' * (side != 'unknown')}{depth:.0f}% deep, {size.text(length, 3)} long"
-        + f", at {clock}" * isinstance(clock, str)
-        + f"; {said}" * bool(said)
-        for row, side, depth, length, clock, said in zip(
-            leads["row"], leads["side"], leads["depth_pct"], leads["length_mm"], clock_text(leads["clock_deg"]),
-            remarks(leads), strict=True,
-        )
-    ]  # fmt: skip
+    texts = []
+    for lead, clock, said in zip(
+        leads.itertuples(), clock_text(leads["clock_deg"]), remarks(leads), strict=True
+    ):
+        sizes = [
+            *[lead.type] * (lead.type != LOSS), *[lead.side] * (lead.side != "unknown"),
+            *[f"{lead.depth_pct:.0f}% deep"] * bool(lead.depth_pct >= 0),
+            *[f"dented {lead.dent_pct:.1f}% of the diameter"] * bool(lead.dent_pct > 0),
+            *[f"{size.text(lead.length_mm, 3)} long"] * bool(lead.length_mm > 0), *[f"at {clock}"] * isinstance(clock, str),
+        ]  # fmt: skip
+        run = f" of the {lead.run_year} run" * bool(lead.run_id != digs["run_id"][lead.Index])
+        texts.append(f"Row {lead.row:.0f}{run}: {', '.join(sizes)}" + f"; {said}" * bool(said))
+    return texts
 
 
 def as_csv_table(plan: RepairPlan) -> pd.DataFrame:
@@ -41,7 +47,8 @@ def as_csv_table(plan: RepairPlan) -> pd.DataFrame:
     table = digs[list(_CSV_COLUMNS)].assign(
         priority=digs["priority"].astype("str"), due=digs["due"].dt.strftime("%Y-%m-%d"), year=digs["year"].astype(int),
         row=digs["lead_row"], distance_m=digs["lead_distance_m"], length_mm=digs["lead_length_mm"],
-        feature=pd.array(_lead_features(digs, "SI"), "str"),
+        feature=pd.array(_lead_features(digs, "SI"), "str"), dig=digs["dig"], status=digs["status"],
+        type=digs["lead_type"].astype("str"),
     )  # fmt: skip
     return table.round(
         dict.fromkeys(
@@ -56,9 +63,11 @@ def dig_table(plan: RepairPlan, system: UnitSystem, digs: pd.DataFrame | None = 
     digs = plan.digs if digs is None else digs
     distance, pressure = DISTANCE.unit(system), PRESSURE.unit(system)
     late = (digs["due"] < pd.Timestamp(plan.today)).map({True: ", overdue", False: ""}).astype("str")
+    again = (digs["status"] == DONE).map({True: "; dug, and still needed", False: ""}).astype("str")
     return pd.DataFrame({
         "Rank": digs.index + 1,
-        "Priority": digs["priority"].astype("str").str.capitalize() + late,
+        "Dig": digs["dig"],
+        "Priority": digs["priority"].astype("str").str.capitalize() + late + again,
         "Due": digs["due"].dt.date,
         "Reason": digs["reason"],
         "For this feature": _lead_features(digs, system),
@@ -84,8 +93,8 @@ def dig_names(plan: RepairPlan, system: UnitSystem, most: int) -> dict[tuple[int
     unit, ranks = DISTANCE.unit(system), len(plan.digs)
     return {
         (int(dig.run_id), float(dig.start_m), float(dig.end_m)): (
-            f"{f'Rank {rank}' if rank <= ranks else 'Not planned'}: {dig.segment}, at {unit.text(dig.start_m, 7)}, "
-            f"{counted(dig.features, 'feature')}, {dig.depth_pct:.0f}% deep"
+            f"{f'Rank {rank}, {dig.dig}' if rank <= ranks else 'Not planned'}: {dig.segment}, at {unit.text(dig.start_m, 7)}, "
+            f"{counted(dig.features, 'feature')}, {f'{dig.depth_pct:.0f}% deep' if dig.depth_pct >= 0 else dig.lead_type}"
         )
         for rank, dig in enumerate(
             pd.concat([plan.digs[:most], plan.spare[:most]])[:most].itertuples(), start=1

@@ -1,30 +1,33 @@
 """The report of a pipeline, or of one of its segments."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import pandas as pd
 
 from ...cases import Case
+from ...inspection.assessment.anomalies.types import DENT, LOSS
+from ...inspection.field.dig_sites import Site
 from ...mechanisms import mechanism_of
 from ...risk.installation import installation_risk
 from ...risk.matrix import NOT_ASSESSED, OVER, NetworkRisk
-from ...risk.network import SEGMENT_INPUTS, Pipeline, Run, Segment, SegmentCase
+from ...risk.network import DETAILS, SEGMENT_INPUTS, Pipeline, Run, Segment, SegmentCase
 from ...risk.planning.repair_plan import RepairPlan
 from ...risk.threat_curves import ThreatCurve
-from ...units import ROUTE, UnitSystem
+from ...units import DISTANCE, ROUTE, UnitSystem
 from .. import feature_tables, features, repair_plan
 from .. import risk as risk_figures
 from ..cases import value_text
 from ..girth_welds.criterion import installation_text
+from ..inspections import anomalies
 from ..risks import record
 from ..wording import counted, money, probability
 from . import methods
 from .document import Chart, Figures, Report, Section, Table, Verdict, assumed_in, inputs_of
 
 FEATURE_YEARS = 10
-_DETAILED_SEGMENTS, _MOST_DIGS, _MOST_POINTS = 3, 50, 3000
+_DETAILED_SEGMENTS, _MOST_DIGS, _MOST_POINTS, _MOST_ANOMALIES = 3, 50, 3000, 20
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,13 @@ class Findings:
     """The latest runs that cover them, each with its assessed features there."""
     plan: RepairPlan | None
     dig_settings: Case
+    sites: Mapping[str, Site] = field(default_factory=dict)
+    """By the ID of each planned dig."""
+
+    @property
+    def anomalies(self) -> pd.DataFrame:
+        """The dents, cracks and weld anomalies of all runs, with their responses."""
+        return self.plan.anomalies if self.plan else pd.DataFrame()
 
     @property
     def title(self) -> str:
@@ -79,6 +89,7 @@ class Findings:
             *(f"{text} ({_some(where)})" if self.is_whole_line else text for text, where in about.items()),
             *(f"{names[row]}: {text}" for row, texts in self.risk.tree_warnings.items() for text in texts),
             *(self.plan.warnings if self.plan else ()),
+            *anomalies.warnings(self.anomalies, self.line.assessment),
         ]
 
 
@@ -106,6 +117,7 @@ def pipeline_report(found: Findings, system: UnitSystem) -> Report:
             *([_beside_record(found, system)] if risk_known else []),
             *(_threats(found, row, system) for row in rows if row["status"] != NOT_ASSESSED),
             *(_inspection(found, run, listed, system) for run, listed in found.inspected),
+            *([_anomalies(found, system)] if len(found.anomalies) else []),
             *([_plan(found.plan, system)] if found.plan else []),
             *_basis(found, system),
         ],
@@ -224,8 +236,44 @@ def _inspection(found: Findings, run: Run, listed: pd.DataFrame, system: UnitSys
             Chart(features.depth_along_line(drawn, system), thinning),
             Chart(features.depth_against_length(drawn, settings, system), thinning),
         ],
-        feature_tables.verdict(listed, system),
+        anomalies.together(
+            feature_tables.verdict(listed, system),
+            (anomalies.verdict(found.anomalies, system)[0] or None, ""),
+        ),
     )
+
+
+def _anomalies(found: Findings, system: UnitSystem) -> Section:
+    rows, unit = anomalies.worst_first(found.anomalies), DISTANCE.unit(system)
+    table = anomalies.as_display_table(rows, system)
+    shared = ["Row", "Run", unit.title("Distance"), "Response", "Why"]
+    dents, unsized = (
+        rows["type"] == DENT,
+        rows["assessed_depth_pct"].isna() & rows["critical_depth_pct"].notna(),
+    )
+    cracks = ~dents & ~unsized & ((rows["type"] != LOSS) | rows["due_days"].notna())
+    parts = {
+        "Dents": (dents, ("Dent (", "Estimated strain", "Top or", "Touches", "Life (")),
+        "Cracks, and other anomalies at a weld": (cracks, ("Anomaly", "Depth (%", "CorLAS", "Modified", "FAD", "Fails as", "Axial stress at", "Life (")),
+        "Cracks and weld anomalies with no depth": (unsized & ~dents, ("Anomaly", "Length", "Depth at the", "Depth that")),
+    }  # fmt: skip
+    blocks: list[str | Chart | Table] = [Table(anomalies.summary_table(rows))]
+    for title, (own, starts) in parts.items():
+        columns = [
+            *shared[:3],
+            *(name for name in table if name.startswith(starts)),
+            *shared[3 : 5 if title in list(parts)[:2] else 4],
+        ]
+        blocks.append(
+            Table(
+                table.loc[own, columns].dropna(axis=1, how="all"),
+                title,
+                _MOST_ANOMALIES,
+                "The workbook has them all.",
+            )
+        )
+    blocks.append(anomalies.method_text(found.line.assessment))
+    return Section("Dents, cracks and weld anomalies", blocks, anomalies.verdict(rows, system, "Listed"))
 
 
 def _plan(plan: RepairPlan, system: UnitSystem) -> Section:
@@ -240,6 +288,7 @@ def _plan(plan: RepairPlan, system: UnitSystem) -> Section:
         "Deepest",
         "Features",
         "ERF, ",
+        "Rank",
         *["Segment"] * (len(plan.segments) == 1),
     )
     digs = digs[[title for title in digs.columns if not title.startswith(unprinted)]]
@@ -248,6 +297,7 @@ def _plan(plan: RepairPlan, system: UnitSystem) -> Section:
         [
             repair_plan.beyond_digging(plan, shown, system),
             repair_plan.pressure_advice(plan, system),
+            *repair_plan.rule_advice(plan, system),
             Chart(
                 repair_plan.before_and_after(plan, shown, system=system), f"Segment: {shown.segment.name}."
             ),
@@ -261,7 +311,7 @@ def _plan(plan: RepairPlan, system: UnitSystem) -> Section:
 
 def _settings(found: Findings) -> Iterator[tuple[str, Case]]:
     """Every set of inputs behind the figures. A whole line's cases would run to hundreds of pages."""
-    if found.inspected:
+    if found.inspected or found.plan:
         yield found.line.assessment.declaration.label, found.line.assessment
         yield found.dig_settings.declaration.label, found.dig_settings
     if len(found.segments) == 1:
@@ -285,9 +335,13 @@ def _costs_text(segment: Segment, costs: Sequence[float], currency: str) -> str:
 
 def _basis(found: Findings, system: UnitSystem) -> list[Section]:
     currency = found.risk.criteria["currency"]
-    printed = [
-        item for item in SEGMENT_INPUTS if item.name != "sensitive_area"
-    ]  # it goes with the cost, to fit a page
+    printed = [item for item in SEGMENT_INPUTS if item.name not in DETAILS]
+    details = pd.DataFrame([
+        {"Segment": segment.name}
+        | {item.label: "not given" if (value := getattr(segment, item.name)) is None else value_text(item, value, system)
+           for item in SEGMENT_INPUTS if item.name in DETAILS[1:]}
+        for segment in found.segments
+    ])  # fmt: skip
     pipe = pd.DataFrame([
         {"Segment": segment.name}
         | {item.label: value_text(item, getattr(segment, item.name), system) for item in printed}
@@ -310,7 +364,7 @@ def _basis(found: Findings, system: UnitSystem) -> list[Section]:
     used = {case.case.declaration.name: case.case.declaration.label for _, case in saved}
     return [
         Section("Inputs", [
-            Table(pipe, "Pipe"), Table(exposure, "Saved cases"), elsewhere,
+            Table(pipe, "Pipe"), Table(details, "For the repair rules"), Table(exposure, "Saved cases"), elsewhere,
             *(inputs_of(case, title, system) for title, case in settings),
         ]),
         Section("Assumptions", [

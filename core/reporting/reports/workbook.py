@@ -5,10 +5,13 @@ import datetime
 import pandas as pd
 
 from ...files.xlsx_writing import ROWS_PER_SHEET, to_xlsx
+from ...risk.planning.dig_names import dig_of
 from ...units import UnitSystem
 from ...version import __version__
 from .. import repair_plan
 from ..feature_tables import as_display_table
+from ..inspections import anomalies
+from ..repair_plan.sheets import site_table
 from . import methods
 from .document import tidy_warnings
 from .pipelines import FEATURE_YEARS, Findings
@@ -31,8 +34,21 @@ def pipeline_workbook(found: Findings, system: UnitSystem) -> bytes:
         *(("Warning", text) for text in tidy_warnings(found.warnings)),
     ]
     tables = [("About", pd.DataFrame(about, columns=["Item", "Text"]))]
-    tables += [("Digs", repair_plan.dig_table(plan, system))] if plan else []
+    tables += (
+        [("Digs", repair_plan.dig_table(plan, system).join(site_table(plan, found.sites, system)))]
+        if plan
+        else []
+    )
     for run, listed in found.inspected:
         table = as_display_table(listed, FEATURE_YEARS, system)
-        tables.append((f"Features {run.year}", table.assign(Segment=listed["segment"])))
+        dig = dig_of(plan.digs, run.id, listed["distance_m"]) if plan else ""
+        tables.append((f"Features {run.year}", table.assign(Segment=listed["segment"], Dig=dig)))
+    if plan and len(rows := found.anomalies):
+        dig = dig_of(plan.digs, rows["odometer_id"], rows["distance_m"])
+        tables.append(
+            (
+                "Dents, cracks and welds",
+                anomalies.as_display_table(rows, system).assign(Segment=rows["segment"], Dig=dig),
+            )
+        )
     return to_xlsx(tables)

@@ -1,28 +1,39 @@
 """A segment's features gathered into digs, each with its cost, its strictest rule and its failures."""
 
 import datetime
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
 import pandas as pd
 
 from ...arrays import Array
 from ...cases import Case, Declaration, Number
-from ...inspection.assessment.metal_loss import grown_safe_pressure
+from ...inspection.assessment.anomalies.types import LOSS, TYPES
+from ...inspection.assessment.metal_loss import design_factors, for_rules, grown_safe_pressure
+from ...inspection.assessment.one_run import column
+from ...inspection.covers import lies_under
 from ...units import DISTANCE
+from ..anomalies import AnomalyHazard
 from ..inspected import RUPTURE, StretchHazard, Trial
 from ..network import Run, Segment
 from ..targets import summed_by
 from ..threat_curves import YEARS_AHEAD, SegmentInputs, this_year
 from .repair_rules import RuleSet
+from .responses import responses
 
 LEAD_COLUMNS = (
     "row", "joint", "distance_m", "depth_pct", "length_mm", "clock_deg", "side", "erf", "members", "earlier_depth_pct",
-    "earlier_year", "missed_years", "recoated", "grew_under_recoat", "field_depth_pct",
+    "earlier_year", "missed_years", "recoated", "grew_under_recoat", "field_depth_pct", "type", "run_id",
+    "run_year", "dent_pct",
 )  # fmt: skip
 """What a dig tells of the feature that it is for, so that it can be checked against the listing."""
 _YEARS_SOON = 6
+_WORST: dict[str, np.ufunc] = {
+    "members": np.add, "depth_pct": np.fmax, "erf": np.fmax, "vendor_erf": np.fmax, "burst_mpa": np.fmin,
+    "safe_mpa": np.fmin, "safe_grown_mpa": np.fmin,
+}  # fmt: skip
 
 
 class DigSettings(Declaration):
@@ -60,10 +71,32 @@ class SurveyInputs:
     settings: Case
     discovered: Mapping[int, datetime.date] = field(default_factory=dict)
     """By run id, the day from which the rules' periods count."""
+    runs: Sequence[Run] = ()
+    """All of the pipeline's, since any may have listed a dent or a crack."""
+    dismissed: Sequence[tuple[int, float, float]] = ()
+    """The run, start and end of each dig that is not to be made. Its features stay in the risk."""
 
     def discovery(self, run: Run) -> datetime.date:
         """Where no day is given, the earliest that it can have been."""
         return self.discovered.get(run.id, run.inspected_on or datetime.date(run.year, 1, 1))
+
+    def responses(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """The rows with what the rules ask for each, and the date in `rule_due`."""
+        own = rows.assign(
+            **{
+                name: value
+                for name, value in self.given.segment.service.columns().items()
+                if name in ("hca", "location_class", "uprated")
+            }
+        )
+        found = responses(own, self.rule_set, self.given.assessment)
+        runs = (*self.runs, *(part.run for part in self.given.inspected))
+        start = (
+            rows["run_id"]
+            .map({run.id: pd.Timestamp(self.discovery(run)) for run in runs})
+            .astype("datetime64[s]")
+        )
+        return rows.assign(**found, rule_due=start + pd.to_timedelta(found["due_days"], unit="D"))
 
 
 @dataclass(frozen=True)
@@ -81,6 +114,8 @@ class Survey:
     hidden_ruptures: Array | None = None
     """The parts of `hazard` and `hidden` that are ruptures. With None, all is."""
     stretches: Sequence["_Stretch"] = ()
+    anomalies: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """Its dents, cracks and weld anomalies, with their responses."""
 
     def by_way(self) -> tuple[Array, Array]:
         """`hazard` and `hidden`, with leaks and ruptures on an axis before the years."""
@@ -93,9 +128,7 @@ class Survey:
 
     def at_pressure(self, share: float, years: Array) -> tuple[Array, Array]:
         """`by_way` for these years, at a share of MAOP."""
-        digs, hidden = zip(
-            *(stretch.failures(years, Trial(share))[:2] for stretch in self.stretches), strict=True
-        )
+        digs, hidden = zip(*(stretch.failures(years, share)[:2] for stretch in self.stretches), strict=True)
         return np.vstack(digs), np.sum(hidden, axis=0)
 
 
@@ -104,12 +137,23 @@ def plan_years() -> Array:
 
 
 def survey(inputs: SurveyInputs) -> Survey:
-    """The segment must have an inspected stretch."""
+    """The segment must have an inspected stretch, or a listed anomaly."""
     given = inputs.given
-    stretches = [
-        _Stretch(StretchHazard(part, given.segment, given.assessment, plan_years()), inputs)
-        for part in sorted(given.inspected, key=lambda part: part.stretch)
-    ]
+    anomalies = inputs.responses(given.anomalies) if len(given.located) else given.located
+    hazard = cache(lambda share: given.anomaly_hazard(plan_years(), share))
+    left, stretches = np.zeros(len(anomalies), bool), []
+    if len(anomalies):
+        left = ~anomalies["repaired"].to_numpy() & (
+            anomalies["due_days"].notna().to_numpy() | hazard(1.0).has_curve
+        )
+    odometer, distance = (column(anomalies, name) for name in ("odometer_id", "distance_m"))
+    for part in sorted(given.inspected, key=lambda part: part.stretch):
+        own = left & (odometer == part.run.id) & (distance >= part.stretch[0]) & (distance < part.stretch[1])
+        loss = StretchHazard(part, given.segment, given.assessment, plan_years())
+        stretches.append(_Stretch(inputs, part.run.id, loss, anomalies[own], hazard))
+        left = left & ~own
+    for run_id in np.unique(odometer[left] if stretches else odometer):
+        stretches.append(_Stretch(inputs, int(run_id), None, anomalies[left & (odometer == run_id)], hazard))
     failures, hidden, soon = zip(*(stretch.failures(plan_years()) for stretch in stretches), strict=True)
     digs = pd.concat(
         [stretch.digs(own) for stretch, own in zip(stretches, soon, strict=True)], ignore_index=True
@@ -118,11 +162,12 @@ def survey(inputs: SurveyInputs) -> Survey:
     warnings = tuple(
         text
         for each in stretches
-        for text in (*each.stretch.warnings(each.stretch.at_risk), *each.stretch.model.notes)
+        if each.loss
+        for text in (*each.loss.warnings(each.loss.at_risk), *each.loss.model.notes)
     )
     return Survey(
         given.segment, digs, ways.sum(axis=1), hidden_ways.sum(axis=0), warnings, ways[:, RUPTURE],
-        hidden_ways[RUPTURE], stretches,
+        hidden_ways[RUPTURE], stretches, anomalies,
     )  # fmt: skip
 
 
@@ -155,72 +200,131 @@ def dig_starts(start: Array, end: Array, gap: float, longest: float) -> Array:
 
 
 class _Stretch:
-    """One run's part of a segment, gathered into digs."""
+    """The metal loss and the other anomalies on one run's odometer, in order and gathered into digs."""
 
-    def __init__(self, stretch: StretchHazard, inputs: SurveyInputs) -> None:
-        self.stretch, self.inputs = stretch, inputs
-        self.rows = np.flatnonzero(stretch.at_risk)
-        self.start = stretch.features["distance_m"].to_numpy()[self.rows]
-        self.end = self.start + stretch.features["length_mm"].to_numpy()[self.rows] / 1000
+    def __init__(
+        self, inputs: SurveyInputs, run_id: int, loss: StretchHazard | None, anomalies: pd.DataFrame,
+        hazard: Callable[[float], AnomalyHazard],
+    ) -> None:  # fmt: skip
+        self.inputs, self.run_id, self.loss, self.anomalies, self._hazard = (
+            inputs,
+            run_id,
+            loss,
+            anomalies,
+            hazard,
+        )
+        self.rows = np.flatnonzero(loss.at_risk) if loss else np.zeros(0, np.intp)
+        start, length = (
+            np.append(column(loss.features, name)[self.rows] if loss else [], column(anomalies, name))
+            for name in ("distance_m", "length_mm")
+        )
+        self.order = np.argsort(start, kind="stable")
+        self.start, self.end = start[self.order], (start + np.nan_to_num(length) / 1000)[self.order]
         self.first = dig_starts(
             self.start, self.end, inputs.settings["dig_gap"], inputs.settings["longest_dig"]
         )
-        # A repaired feature has no failures, so it may stand with whichever dig comes before it.
-        self.dig_of = np.maximum(
-            np.searchsorted(self.rows[self.first], np.arange(len(stretch.features)), "right") - 1, 0
+        self.dig_of = np.empty(len(start), np.intp)
+        """For the unrepaired metal loss, and then for the anomalies."""
+        self.dig_of[self.order] = np.searchsorted(self.first, np.arange(len(start)), "right") - 1
+        stretches = pd.DataFrame(
+            [own[1:] for own in inputs.dismissed if own[0] == run_id],
+            columns=["start_m", "end_m"],
+            dtype=float,
         )
+        self.dismissed = np.logical_and.reduceat(lies_under(stretches, self.start, self.start), self.first)
 
-    def failures(self, years: Array, trial: Trial | None = None) -> tuple[Array, Array, Array]:
-        """By dig, way and year; those that no dig removes; and by unrepaired feature and way, the next few years'."""
-        by_dig, soon = np.zeros((len(self.first), 2, len(years))), np.zeros((len(self.dig_of), 2))
+    def failures(self, years: Array, share: float = 1.0) -> tuple[Array, Array, Array]:
+        """At a share of MAOP: by dig, way and year; those that no dig removes; and by item and way, the next few years'."""
+        count, listed = len(self.first), len(self.rows)
+        by_dig, hidden, soon = (
+            np.zeros((count, 2, len(years))),
+            np.zeros((2, len(years))),
+            np.zeros((len(self.dig_of), 2)),
+        )
+        if self.loss:
+            place = np.cumsum(self.loss.at_risk) - 1
 
-        def add(rows: Array, yearly: Array) -> None:
-            soon[rows] = yearly[..., :_YEARS_SOON].sum(axis=-1)
-            if len(self.first):
-                digs, places = np.unique(self.dig_of[rows], return_inverse=True)
+            def add(rows: Array, yearly: Array) -> None:
+                if not (live := self.loss.at_risk[rows]).all():  # type: ignore[union-attr]
+                    rows, yearly = rows[live], yearly[live]
+                soon[place[rows]] = yearly[..., :_YEARS_SOON].sum(axis=-1)
+                digs, places = np.unique(self.dig_of[place[rows]], return_inverse=True)
                 by_dig[digs] += summed_by(places, yearly, len(digs))
 
-        return by_dig, self.stretch.expected(add, trial, years).hidden.sum(axis=0), soon[self.rows]
+            hidden = self.loss.expected(add, None if share == 1 else Trial(share), years).hidden.sum(axis=0)
+        if len(self.anomalies):
+            hazard, groups = self._hazard(share), np.full(len(self.inputs.given.located), -1)
+            groups[self.anomalies.index] = self.dig_of[listed:]
+            by_dig += hazard.summed(groups, count, slice(len(years)))
+            groups[self.anomalies.index] = np.arange(len(self.anomalies))
+            soon[listed:] = hazard.summed(groups, len(self.anomalies), slice(_YEARS_SOON)).sum(axis=-1)
+        hidden = hidden + by_dig[self.dismissed].sum(axis=0)
+        by_dig[self.dismissed] = 0.0
+        return by_dig, hidden, soon
+
+    def _items(self) -> pd.DataFrame:
+        """Metal loss that touches a weld or a dent stands twice, and counts once."""
+        parts = []
+        if self.loss:
+            features, run, settings = (
+                self.loss.features.iloc[self.rows],
+                self.loss.part.run,
+                self.loss.settings,
+            )
+            grown = grown_safe_pressure(
+                features, settings, this_year() + 1 - run.time, self.loss.rates[self.rows]
+            )
+            own = self.inputs.responses(for_rules(features, settings).assign(run_id=run.id))
+            parts.append(
+                own.assign(
+                    burst_mpa=features["burst_mpa"],
+                    safe_mpa=features["safe_mpa"],
+                    safe_grown_mpa=grown,
+                    run_year=run.year,
+                    type=pd.Categorical.from_codes(np.full(len(own), TYPES.index(LOSS)), TYPES),
+                )
+            )
+        if len(self.anomalies) or not parts:
+            rows, is_loss = self.anomalies, self.anomalies["type"] == LOSS
+            safe = (design_factors(rows, self.inputs.given.assessment) * rows["crack_mpa"]).mask(is_loss)
+            burst = np.fmin(
+                rows["burst_mpa"],
+                rows["crack_mpa"].where(rows["rule"].astype("str").str.contains("as a crack")),
+            )
+            parts.append(
+                rows.assign(members=~is_loss * 1, burst_mpa=burst, safe_mpa=safe, safe_grown_mpa=safe)
+            )
+        wanted = list(dict.fromkeys([*LEAD_COLUMNS, *_WORST, "rule", "due_days", "rule_due", "by_schedule"]))
+        joined = pd.concat(
+            [part[[name for name in wanted if name in part]] for part in parts], ignore_index=True
+        )
+        return joined.reindex(columns=wanted).iloc[self.order]
 
     def digs(self, soon: Array) -> pd.DataFrame:
-        stretch, inputs, first = self.stretch, self.inputs, self.first
-        features, run = stretch.features.iloc[self.rows], stretch.part.run
-        rules = sorted(inputs.rule_set.rules, key=lambda rule: rule.within_days)
-        met = [rule.met_by(features, stretch.segment.location_class) for rule in rules]
-        own_rule = np.select(met, range(len(rules)), len(rules))
-        strictest = np.minimum.reduceat(own_rule, first)
-        days = np.array([*(rule.within_days for rule in rules), np.nan])[strictest]
-        grown = grown_safe_pressure(
-            features, stretch.settings, this_year() + 1 - run.time, stretch.rates[self.rows]
-        )
-        # The feature that a dig is for: under its strictest rule, the likeliest to fail.
-        lead = features.iloc[np.lexsort((-soon.sum(axis=1), own_rule, self.dig_of[self.rows]))[first]]
+        items, first, soon, dig_of = self._items(), self.first, soon[self.order], self.dig_of[self.order]
+        due = items["rule_due"].fillna(pd.Timestamp.max.floor("D")).to_numpy()
+        # The feature that a dig is for: of those that are due first, the likeliest to fail.
+        lead = items.iloc[
+            np.lexsort((-soon.sum(axis=1), due, items["due_days"].to_numpy() != 0, dig_of))[first]
+        ]
         # A repair recorded for a dig must not reach into the next stretch.
-        ends = np.minimum(
-            np.maximum.reduceat(self.end, first), np.nextafter(stretch.part.stretch[1], -np.inf)
-        )
-        ways = np.add.reduceat(soon, first)
-
-        def worst(name: str, how: np.ufunc) -> Array:
-            return np.asarray(how.reduceat(features[name].to_numpy(), first))
-
+        last = np.nextafter(self.loss.part.stretch[1], -np.inf) if self.loss else np.inf
+        ends, ways = np.minimum(np.maximum.reduceat(self.end, first), last), np.add.reduceat(soon, first)
+        worst = {name: how.reduceat(items[name].to_numpy(float), first) for name, how in _WORST.items()}
         return pd.DataFrame({
-            "run_id": np.full(len(first), run.id),
+            "run_id": np.full(len(first), self.run_id),
             "start_m": self.start[first],
             "end_m": ends,
-            "joint": features["joint"].iloc[first].astype("str").array,
-            "features": worst("members", np.add),
-            "depth_pct": worst("depth_pct", np.maximum),
-            "erf": worst("erf", np.maximum),
-            "vendor_erf": worst("vendor_erf", np.fmax),
-            "burst_mpa": worst("burst_mpa", np.minimum),
-            "safe_mpa": worst("safe_mpa", np.minimum),
-            "safe_grown_mpa": np.minimum.reduceat(grown, first),
-            "rule": pd.Categorical([*(rule.text for rule in rules), ""]).take(strictest),
-            "within_days": days,
-            "rule_due": pd.Timestamp(inputs.discovery(run)) + pd.to_timedelta(days, unit="D"),
-            "cost": dig_cost(inputs.settings, ends - self.start[first]),
+            "joint": items["joint"].iloc[first].astype("str").array,
+            "features": np.maximum(worst.pop("members"), 1).astype(int),
+            **worst,
+            "rule": lead["rule"].astype("str").where(lead["due_days"].notna(), "").array,
+            "within_days": np.where(self.dismissed, np.nan, lead["due_days"]),
+            "rule_due": lead["rule_due"].mask(self.dismissed).array,
+            "by_schedule": lead["by_schedule"].to_numpy(bool),
+            "dismissed": self.dismissed,
+            "cost": dig_cost(self.inputs.settings, ends - self.start[first]),
             "rupture_share": ways[:, RUPTURE] / np.maximum(ways.sum(axis=1), 1e-300),
-            "run_year": np.full(len(first), run.year),
-            **{f"lead_{name}": lead[name].array if name in lead else np.nan for name in LEAD_COLUMNS},
+            "run_year": lead["run_year"].array,
+            **{f"lead_{name}": lead[name].array for name in LEAD_COLUMNS},
         })  # fmt: skip

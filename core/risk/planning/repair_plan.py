@@ -11,12 +11,15 @@ import pandas as pd
 
 from ...arrays import Array
 from ...cases import Case
+from ...inspection.assessment.settings import ASSESSMENT
 from ..network import Pipeline, Segment
 from ..targets import Targets, Windows
 from ..threat_curves import hazard_of
+from .dig_names import named
 from .digs import DIGS, Survey, dig_cost, plan_years
 from .programme import Loads, Needs
 from .repair_rules import RuleSet
+from .responses import MONITORED, NO_ACTION, Deadline, reassess_by
 
 IMMEDIATE, SCHEDULED, FOR_TARGET, WORTH_COST, NOT_PLANNED = PRIORITIES = (
     "immediate", "scheduled", "for the target", "worth the cost", "not planned",
@@ -48,6 +51,9 @@ class Setting:
     other_ruptures: Array | None = None
     """The part of `other_hazard` that is ruptures. With None, all is."""
     digs: Case = field(default_factory=DIGS.case)
+    assessment: Case = field(default_factory=ASSESSMENT.case)
+    run_year: int | None = None
+    """Of the inspection from which the time to the next one counts."""
 
 
 @dataclass(frozen=True)
@@ -108,6 +114,12 @@ class SegmentPlan:
         default=lambda share, limit: False, repr=False, compare=False
     )
     """Whether the planned digs hold a limit through that year at a share of MAOP."""
+    anomalies: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False, compare=False)
+    """Its dents, cracks and weld anomalies, with their responses."""
+    deadline: Deadline | None = None
+    """By when the rules ask for the next assessment."""
+    later_digs: int = 0
+    """Those that the schedule dates after the year chosen, and that nothing brings forward."""
 
     def first_year_over(self, curve: Array) -> int | None:
         over = np.flatnonzero(curve > self.target * (1 + 1e-9))
@@ -122,9 +134,12 @@ class SegmentPlan:
 
     @property
     def reinspect_by(self) -> int:
-        """The last year in which the targets hold with the digs: this year if none, the curve's last if all."""
+        """The last year in which the targets hold with the digs, or that the rules allow. Never before this year."""
         over, years = self.lost_in, plan_years()
-        return int(years[-1] if over is None else max(over - 1, years[0]))
+        last = min(
+            years[-1] if over is None else over - 1, self.deadline.year if self.deadline else years[-1]
+        )
+        return int(max(last, years[0]))
 
     @cached_property
     def holding_pressures(self) -> dict[str, float | None]:
@@ -147,6 +162,8 @@ class RepairPlan:
     currency: str
     segments: Sequence[SegmentPlan]
     warnings: tuple[str, ...] = ()
+    register: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False, compare=False)
+    """The digs that have been given a name: see `dig_names.named`."""
 
     @property
     def years(self) -> Array:
@@ -158,13 +175,18 @@ class RepairPlan:
 
         Columns: `segment`, `segment_id`, `run_id`, `start_m`, `end_m`, `joint`, `features`, `depth_pct`, `erf`,
         `burst_mpa`, `safe_mpa`, `priority`, `reason`, `due`, `year`, `pf`, `risk_removed`, `cost`, `return_on_cost`,
-        and `lead_` with each of `LEAD_COLUMNS`.
+        `lead_` with each of `LEAD_COLUMNS`, and the `dig`'s ID and its `status`.
         """
-        return _ranked([plan.digs for plan in self.segments])
+        return named(_ranked([plan.digs for plan in self.segments]), self.register)
+
+    @cached_property
+    def anomalies(self) -> pd.DataFrame:
+        found = [plan.anomalies for plan in self.segments if len(plan.anomalies)]
+        return pd.concat(found, ignore_index=True) if found else pd.DataFrame()
 
     @cached_property
     def spare(self) -> pd.DataFrame:
-        return _ranked([plan.spare for plan in self.segments])
+        return _ranked([plan.spare for plan in self.segments]).assign(dig="", status="")
 
     @property
     def holds(self) -> bool:
@@ -236,7 +258,8 @@ def plan_segment(found: Survey, setting: Setting, until: int, today: datetime.da
     ways, hidden = found.by_way()
     period, loads, costs = int(until - years[0] + 1), judge.loads(ways, hidden), np.array(setting.costs)
     needs = Needs(loads.until(period))
-    digs = found.digs.assign(segment=segment.name, segment_id=segment.id)
+    later = found.digs["by_schedule"] & (found.digs["rule_due"].dt.year > until)
+    digs = found.digs.assign(segment=segment.name, segment_id=segment.id, is_later=later)
     digs, fewest, at_least = _chosen(digs, needs, costs @ ways[..., :period], list(judge.targets))
     owner = _joined(digs, setting.digs["join_gap"])
     made_from = digs["from_year"].groupby(owner).transform("min").where(owner >= 0, np.inf).to_numpy()
@@ -246,7 +269,7 @@ def plan_segment(found: Survey, setting: Setting, until: int, today: datetime.da
     floor = found.hidden + setting.other_hazard
 
     def safe(column: str, chosen: Array | slice = slice(None)) -> float:
-        return float(digs[column].to_numpy()[chosen].min(initial=segment.maop))
+        return float(np.fmin.reduce(digs[column].to_numpy()[chosen], initial=segment.maop))
 
     def curve(total: Array) -> Array:
         return np.asarray(-np.expm1(-total))
@@ -256,7 +279,9 @@ def plan_segment(found: Survey, setting: Setting, until: int, today: datetime.da
         return bool(own.left(undug[:, :period])[:, list(judge.targets).index(limit)].max() <= 1 + 1e-6)
 
     worst = (loads.left(dug).max(axis=0) for dug in (np.ones(len(digs), bool), undug))
-    spare = digs.assign(return_on_cost=digs["risk_removed"] / digs["cost"])[~planned]
+    spare = digs.assign(return_on_cost=digs["risk_removed"] / digs["cost"])[~planned & ~digs["dismissed"]]
+    anomalies = found.anomalies
+    left_in = anomalies[anomalies["response"].isin([MONITORED, NO_ACTION])] if len(anomalies) else anomalies
     return SegmentPlan(
         segment, setting.rule_set, setting.target,
         before=curve(floor + found.hazard.sum(axis=0)),
@@ -270,12 +295,15 @@ def plan_segment(found: Survey, setting: Setting, until: int, today: datetime.da
         safe_mpa=safe("safe_mpa"),
         safe_grown_mpa=safe("safe_grown_mpa"),
         safe_after_mpa=safe("safe_grown_mpa", ~planned),
-        deepest_pct=float(digs["depth_pct"].to_numpy().max(initial=0)),
+        deepest_pct=float(np.fmax.reduce(digs["depth_pct"].to_numpy(), initial=0)),
         is_partial=setting.is_partial,
         limits=judge.limits(*worst, loads.spread, judge.spread(judge.others)),
         target_source=setting.targets.source if setting.targets else "",
         risk=float((ways.sum(axis=0) + hidden + judge.others)[:, :period].sum(axis=1) @ costs),
         holds_at=holds_at,
+        anomalies=anomalies,
+        deadline=reassess_by(segment, setting.run_year or years[0], left_in, setting.rule_set, setting.assessment),
+        later_digs=int((later & ~planned).sum()),
     )  # fmt: skip
 
 
@@ -284,7 +312,7 @@ def _chosen(
 ) -> tuple[pd.DataFrame, int | None, int]:
     """The digs with their `priority`, the year that they are `needed_in` and for which `limit`, and the year from
     which they count as made; then the fewest that would do with no rules. Years count from this one."""
-    ruled, cost = digs["within_days"].notna().to_numpy(), digs["cost"].to_numpy()
+    ruled, cost = (digs["within_days"].notna() & ~digs["is_later"]).to_numpy(), digs["cost"].to_numpy()
     alone, at_least = needs.fewest(np.zeros(len(digs), bool))
     can_hold, exceeding = bool(needs.held.all()), np.isfinite(needs.alone_from)
     more = alone & ~ruled if not ((ruled | exceeding) & ~alone).any() else needs.fewest(ruled | exceeding)[0]
@@ -366,6 +394,7 @@ def _explained(digs: pd.DataFrame, until: int, today: datetime.date) -> pd.DataF
     reason = ("Needed to hold the " + target + " in " + when).case_when([
         (priority == IMMEDIATE, "Immediate: " + rule),
         (priority == SCHEDULED, "Within " + days + " days: " + rule + sooner),
+        ((priority == NOT_PLANNED) & digs["is_later"], f"Due after {until}: " + rule),
         (priority == NOT_PLANNED, ""),
         (digs["exceeds_alone"], "Exceeds the " + target + " by itself from " + when),
         (priority == WORTH_COST, f"Removes more risk by {until} than it costs"),
@@ -377,4 +406,4 @@ def _explained(digs: pd.DataFrame, until: int, today: datetime.date) -> pd.DataF
         year=due.dt.year.clip(lower=today.year).astype("Int64"),
         pf=-np.expm1(-digs["pf"]),
     )
-    return explained.drop(columns=["rule", "rule_due", "needed_in", "from_year", "exceeds_alone"])
+    return explained.drop(columns=["rule", "rule_due", "needed_in", "from_year", "exceeds_alone", "is_later"])

@@ -7,7 +7,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from core.files.grid import Indices, name_rows
-from core.inspection.reading.mapping import FIELDS, KIND_CHOICES, Mapping
+from core.inspection.reading.mapping import DENT_BASES, FIELDS, KIND_CHOICES, Mapping
 from core.inspection.reading.proposal import Proposal
 
 from .. import layout
@@ -90,6 +90,17 @@ def _choose_kinds(texts: list[str], counts: dict[str, int], scope: str) -> dict[
         for index, text in enumerate(texts)
     }  # fmt: skip
     return {text: kind for text, kind in answers.items() if kind}
+
+
+def dent_basis(question: str, scope: str) -> str | None:
+    return st.radio(
+        layout.plain(question),
+        DENT_BASES,
+        None,
+        "% of the {}".format,
+        key=f"dent_basis_{scope}",
+        horizontal=True,
+    )
 
 
 def remarks(waiting: dict[str, Indices], scope: str) -> dict[str, bool]:

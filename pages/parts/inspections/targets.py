@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from core.inspection.assessment.settings import RULE_PRESSURE
+from core.inspection.assessment.settings import RULE_PRESSURE, RULE_SWITCHES
 from core.reporting.repair_plan import target_table
 from core.risk.network import TARGET_KINDS, Pipeline
 from core.risk.planning.repair_plan import RepairPlan
@@ -38,3 +38,16 @@ def choose_pressure(line: Pipeline) -> None:
             with stored.database().write() as tx:
                 network.save_assessment(tx, line.id, line.assessment.changed(rule_pressure=chosen))
             layout.done("ERF and the rules now go by that pressure.")
+
+
+def choose_switches(line: Pipeline) -> None:
+    saved = {item.name: line.assessment[item.name] for item in RULE_SWITCHES}
+    with st.container(horizontal=True, vertical_alignment="center"):
+        chosen = {
+            item.name: st.checkbox(item.label, saved[item.name], help=item.help, key=f"{item.name}_{line.id}_{saved}")
+            for item in RULE_SWITCHES
+        }
+        if stored.button("Apply", disabled=chosen == saved):
+            with stored.database().write() as tx:
+                network.save_assessment(tx, line.id, line.assessment.changed(**chosen))
+            layout.done("The rules now follow those switches.")

@@ -1,0 +1,133 @@
+"""The dents, cracks and weld anomalies of all a pipeline's runs, brought onto one odometer."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..inspection.assessment.anomalies.contacts import needs_more_than_burst, with_contacts
+from ..inspection.assessment.anomalies.runs import latest_calls, with_tool_errors
+from ..inspection.assessment.anomalies.types import ANOMALY_KINDS
+from ..inspection.covers import RECOAT, lies_under
+from ..inspection.reading.mapping import METAL_LOSS
+from ..risk.network import Run, Segment
+from ..risk.placement import Stretch, latest_cover, on_segments
+from . import inspections, network
+from .carried_repairs import Odometers, odometers
+from .database import Transaction
+
+_MOST_KEPT = 4
+_KEPT: OrderedDict[Hashable, "Located"] = OrderedDict()
+"""A long line is read once for each batch of its segments, and must not be searched each time."""
+_KEEPING = threading.Lock()
+_EVERYWHERE = (-np.inf, np.inf)
+_ROWS = f"""SELECT run_id, "row", distance_m, joint, joint_length_m, offset_m, kind, description, comment, side,
+        f.depth_pct, f.length_mm, width_mm, clock_deg, wall_mm, smys_mpa, depth_tolerance_pct, length_tolerance_mm,
+        vendor_burst_mpa, seam_type, seam_clock_deg, dent_depth_pct,
+        coalesce(dent_mm, dent_depth_mm) AS dent_depth_mm,
+        coalesce(beyond_range, false) AS beyond_range, d.depth_pct AS field_depth_pct, decision,
+        coalesce(found.length_mm, field_length_mm) AS field_length_mm,
+        {inspections.REPAIRED} OR (action IS NOT DISTINCT FROM 'grind' AND kind IN ('crack', 'anomaly')) AS repaired
+    FROM features f LEFT JOIN field_depths d USING (run_id, "row") LEFT JOIN findings found USING (run_id, "row")
+    WHERE run_id = ? AND counted AND list_contains(?, kind) ORDER BY distance_m, "row" """
+
+
+@dataclass(frozen=True)
+class Located:
+    """`rows` are `with_contacts`, in order. Each is of its `run_id`, and `distance_m` is on the run `odometer_id`."""
+
+    rows: pd.DataFrame
+    warnings: tuple[str, ...] = ()
+    odometers: frozenset[int] = frozenset()
+
+    def within(self, stretch: Stretch) -> pd.DataFrame:
+        first, last = np.searchsorted(self.rows["distance_m"], stretch)
+        return self.rows.iloc[first:last].reset_index(drop=True) if last > first else pd.DataFrame()
+
+
+def located(tx: Transaction, pipeline_id: int, run_id: int | None = None) -> Located:
+    """On the odometer of the latest metal-loss run that saw each place. With `run_id`, that run's alone.
+
+    A crack or caliper run adds to what other runs found. Only a later call at the same spot replaces an earlier one.
+    """
+    runs, chain = inspections.runs(tx, pipeline_id), network.segments(tx, pipeline_id)
+    runs = [run for run in runs if run_id in (None, run.id)]
+    ids = [run.id for run in runs]
+    recorded = (
+        tx.value(f"SELECT sum(hash(t)) FROM {table} t WHERE list_contains(?::BIGINT[], {column})", ids)
+        for table, column in (
+            ("runs", "id"),
+            *((name, "run_id") for name in ("repairs", "covers", "findings", "field_depths")),
+        )
+    )
+    key = *recorded, *((s.start_m, s.diameter, s.wall, s.grade, s.maop, s.name) for s in chain)
+    with _KEEPING:
+        if key not in _KEPT:
+            _KEPT[key] = _locate(tx, runs, chain)
+        _KEPT.move_to_end(key)
+        while len(_KEPT) > _MOST_KEPT:
+            _KEPT.popitem(last=False)
+        return _KEPT[key]
+
+
+def listed(tx: Transaction, run: Run | None, kinds: tuple[str, ...]) -> pd.DataFrame:
+    rows = tx.frame(_ROWS, run.id if run else 0, list(kinds))
+    return rows.assign(run_year=run.year if run else 0, run_time=run.time if run else 0.0)
+
+
+def _locate(tx: Transaction, runs: Sequence[Run], chain: Sequence[Segment]) -> Located:
+    cover = latest_cover(runs, _EVERYWHERE) or [(run, _EVERYWHERE) for run in runs[:1]]
+    parts: dict[Run, list[pd.DataFrame]] = {}
+    for base, stretch in cover:
+        loss = listed(tx, base, METAL_LOSS)
+        parts.setdefault(base, []).append(loss[loss["distance_m"].between(*stretch, "left")])
+    warnings = []
+    for run in runs:
+        left = with_tool_errors(listed(tx, run, ANOMALY_KINDS))
+        for base, stretch in cover:
+            onto = None if run == base or left.empty else odometers(tx, run.id, base.id)
+            if onto or run == base:
+                moved = _moved(tx, left, onto, base) if onto else left
+                here = moved["distance_m"].between(*stretch, "left") | (run == base and len(cover) == 1)
+                parts[base].append(moved[here])
+                left = left[~here]
+        if len(left):
+            parts.setdefault(run, []).append(left)
+            warnings.append(
+                f"{len(left):,} anomalies of {run.name} cannot be aligned with the latest run by its girth welds. They "
+                "keep their own odometer, and what they touch in other runs is not known."
+            )
+    found = [_touching(tx, run.id, pd.concat(own, ignore_index=True), chain) for run, own in parts.items()]
+    rows = pd.concat(found or [_touching(tx, 0, with_tool_errors(listed(tx, None, ())), chain)])
+    return Located(
+        rows.sort_values("distance_m", kind="stable", ignore_index=True),
+        tuple(warnings),
+        frozenset(run.id for run in parts),
+    )
+
+
+def _moved(tx: Transaction, rows: pd.DataFrame, onto: Odometers, base: Run) -> pd.DataFrame:
+    """NaN beyond the welds that pair. A sleeve that the base run shows, or that is recorded against it, holds."""
+    length = np.nan_to_num(rows["length_mm"].to_numpy()) / 1000
+    start = onto.along(rows["distance_m"].to_numpy() + length * onto.opposite)
+    covers = inspections.covers(tx, base.id)
+    recorded = tx.frame("SELECT start_m, end_m FROM repairs WHERE run_id = ?", base.id)
+    repaired = lies_under(covers[covers["kind"] != RECOAT], start, start + length) | lies_under(
+        recorded, start, start
+    )
+    return rows.assign(
+        distance_m=start, repaired=rows["repaired"] | repaired,
+        offset_m=rows["joint_length_m"] - rows["offset_m"] - length if onto.opposite else rows["offset_m"],
+        **{name: onto.around(rows[name].to_numpy()) for name in ("clock_deg", "seam_clock_deg")},
+    )  # fmt: skip
+
+
+def _touching(
+    tx: Transaction, odometer_id: int, rows: pd.DataFrame, chain: Sequence[Segment]
+) -> pd.DataFrame:
+    welds = tx.frame("SELECT distance_m FROM features WHERE run_id = ? AND kind = 'weld'", odometer_id)
+    rows = with_contacts(latest_calls(on_segments(rows, chain)), welds["distance_m"].to_numpy())
+    return rows[needs_more_than_burst(rows) | rows["decision"].notna()].assign(odometer_id=odometer_id)
