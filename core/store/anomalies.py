@@ -11,6 +11,7 @@ import pandas as pd
 from ..inspection.assessment.anomalies.contacts import needs_more_than_burst, with_contacts
 from ..inspection.assessment.anomalies.runs import latest_calls, with_tool_errors
 from ..inspection.assessment.anomalies.types import ANOMALY_KINDS
+from ..inspection.assessment.one_run import column
 from ..inspection.covers import RECOAT, lies_under
 from ..inspection.reading.mapping import METAL_LOSS
 from ..risk.network import Run, Segment
@@ -44,7 +45,7 @@ class Located:
     odometers: frozenset[int] = frozenset()
 
     def within(self, stretch: Stretch) -> pd.DataFrame:
-        first, last = np.searchsorted(self.rows["distance_m"], stretch)
+        first, last = np.searchsorted(column(self.rows, "distance_m"), stretch)
         return self.rows.iloc[first:last].reset_index(drop=True) if last > first else pd.DataFrame()
 
 
@@ -55,10 +56,11 @@ def located(tx: Transaction, pipeline_id: int, run_id: int | None = None) -> Loc
     """
     runs, chain = inspections.runs(tx, pipeline_id), network.segments(tx, pipeline_id)
     runs = [run for run in runs if run_id in (None, run.id)]
-    ids = [run.id for run in runs]
+    if not (ids := [run.id for run in runs]):
+        return Located(pd.DataFrame())
     recorded = (
-        tx.value(f"SELECT sum(hash(t)) FROM {table} t WHERE list_contains(?::BIGINT[], {column})", ids)
-        for table, column in (
+        tx.value(f"SELECT sum(hash(t)) FROM {table} t WHERE list_contains(?::BIGINT[], {key})", ids)
+        for table, key in (
             ("runs", "id"),
             *((name, "run_id") for name in ("repairs", "covers", "findings", "field_depths")),
         )
@@ -73,9 +75,9 @@ def located(tx: Transaction, pipeline_id: int, run_id: int | None = None) -> Loc
         return _KEPT[key]
 
 
-def listed(tx: Transaction, run: Run | None, kinds: tuple[str, ...]) -> pd.DataFrame:
-    rows = tx.frame(_ROWS, run.id if run else 0, list(kinds))
-    return rows.assign(run_year=run.year if run else 0, run_time=run.time if run else 0.0)
+def listed(tx: Transaction, run: Run, kinds: tuple[str, ...]) -> pd.DataFrame:
+    rows = tx.frame(_ROWS, run.id, list(kinds))
+    return rows.assign(run_year=run.year, run_time=run.time)
 
 
 def _locate(tx: Transaction, runs: Sequence[Run], chain: Sequence[Segment]) -> Located:
@@ -101,7 +103,7 @@ def _locate(tx: Transaction, runs: Sequence[Run], chain: Sequence[Segment]) -> L
                 "keep their own odometer, and what they touch in other runs is not known."
             )
     found = [_touching(tx, run.id, pd.concat(own, ignore_index=True), chain) for run, own in parts.items()]
-    rows = pd.concat(found or [_touching(tx, 0, with_tool_errors(listed(tx, None, ())), chain)])
+    rows = pd.concat(found)
     return Located(
         rows.sort_values("distance_m", kind="stable", ignore_index=True),
         tuple(warnings),

@@ -24,6 +24,8 @@ _NEAR_M = 0.05
 def in_force(tx: Transaction, pipeline_id: int) -> pd.DataFrame:
     """Every anomaly that a dig could be for, repaired or not, in order on its `odometer_id`."""
     others, chain = anomalies.located(tx, pipeline_id).rows, network.segments(tx, pipeline_id)
+    if not len(others.columns):
+        raise InputError("The pipeline has no inspection, so there is nothing that a dig could be for.")
     parts = [others[others["type"] != LOSS]]
     for run, stretch in latest_cover(inspections.runs(tx, pipeline_id), (-np.inf, np.inf)):
         loss = anomalies.listed(tx, run, METAL_LOSS)

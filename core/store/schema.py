@@ -145,7 +145,10 @@ MIGRATIONS: tuple[str, ...] = (
         action VARCHAR NOT NULL,
         decision VARCHAR, made_on DATE NOT NULL, note VARCHAR NOT NULL, who VARCHAR NOT NULL, repair_id BIGINT
     );
-    INSERT INTO notices SELECT DISTINCT '0.3.0 anomalies', place FROM runs, (VALUES ('pages'), ('commands')) places(place);
+    INSERT INTO notices SELECT DISTINCT '0.3.0 anomalies', place
+        FROM runs JOIN pipelines p ON p.id = runs.pipeline_id, (VALUES ('pages'), ('commands')) places(place)
+        WHERE NOT is_demo AND (runs.id IN (SELECT run_id FROM features WHERE kind IN ('dent', 'crack', 'anomaly'))
+            OR p.id IN (SELECT pipeline_id FROM segments WHERE location_class > 1 AND fluid LIKE '%gas'));
     INSERT INTO notices SELECT DISTINCT '0.3.0', place FROM runs, (VALUES ('pages'), ('commands')) places(place)
         WHERE contains(array_to_string(notes, ' '), 'repaired on a remark alone');
     """,

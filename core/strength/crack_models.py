@@ -45,7 +45,7 @@ def upper_shelf_toughness(charpy: Values, yield_strength: Values) -> Array:
     """Kmat in MPa√m by Rolfe, Novak and Barsom: √(0.6458 σy Cv − 0.00635 σy²). NaN for steel that is too brittle.
 
     >>> upper_shelf_toughness(np.array([1.36, 5.42, 27, 100]), 358.5).round(1).tolist()
-    [nan, 21.0, 73.7, 149.5]
+    [nan, 20.9, 73.7, 149.5]
     """
     squared = yield_strength * (0.6458 * charpy - 0.00635 * yield_strength)
     return np.sqrt(np.where(squared > 0, squared, np.nan))

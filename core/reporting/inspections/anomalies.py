@@ -74,10 +74,10 @@ def verdict(rows: pd.DataFrame, system: UnitSystem, opening: str = "Also listed"
     if len(others):
         repaired = int(others["repaired"].sum())
         years = sorted(others["run_year"].unique())
-        runs = f", from the runs of {_listed(list(map(str, years)))}" * (len(years) > 1)
-        sentences.append(
-            f"{opening}{runs}: {_by_type(others)}{f' ({repaired:,} repaired)' * bool(repaired)}."
-        )
+        asides = [f"{repaired:,} repaired"] * bool(repaired)
+        asides += [f"from the runs of {_listed(list(map(str, years)))}"] * (len(years) > 1)
+        aside = f" ({'; '.join(asides)})" if asides else ""
+        sentences.append(f"{opening}: {_by_type(others)}{aside}.")
     due = live[live["response"].isin([IMMEDIATE, SCHEDULED]) & ~live["by_schedule"]].sort_values(
         "due_days", kind="stable"
     )

@@ -30,7 +30,7 @@ def verdict(plan: RepairPlan) -> tuple[bool | None, str]:
         return _on_digs(plan)
     # Those that a rule dates are in the digs already.
     calm, text = anomalies.verdict(
-        rows[rows["due_days"].isna() & ~rows["repaired"]], "SI", "No rule dates these"
+        rows[rows["due_days"].isna() & ~rows["repaired"]], "SI", "Also listed, with no due date"
     )
     return anomalies.together(_on_digs(plan), (calm, text))
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...inspection.assessment.anomalies.contacts import dent_depth_mm, patches
-from ...inspection.assessment.anomalies.types import LOSS
+from ...inspection.assessment.anomalies.types import LOSS, SEAM
 from ...inspection.field.dig_sites import COORDINATES, Site
 from ...risk.network import Run
 from ...risk.planning.repair_plan import RepairPlan
@@ -20,7 +20,7 @@ from ..feature_tables import clock_text
 from ..wording import safe_pressure
 
 MOST_SHEETS = 2000
-_MOST_LISTED, _MOST_DRAWN, _MOST_JOINTS = 12, 400, 9
+_MOST_LISTED, _MOST_DRAWN, _MOST_JOINTS = 10, 400, 9
 _WIDTH, _HEIGHT, _SMALLEST = 620.0, 150.0, 3.0
 """Of the drawing, in px."""
 
@@ -105,7 +105,7 @@ class _Page:
     def contents(self) -> dict[str, Any]:
         dig, segment = self.dig, self.segment
         is_late = dig["due"] < pd.Timestamp(self.plan.today)
-        lowest = dig["safe_mpa"] if dig["safe_mpa"] < segment.maop else None
+        lowest = dig["safe_grown_mpa"] if dig["safe_grown_mpa"] < segment.maop else None
         return {
             "id": dig["dig"],
             "due": "Immediate"
@@ -125,6 +125,8 @@ class _Page:
             "more": len(self.inside) - len(self.listed),
             "far": self.unit.label,
             "small": self.size.label,
+            "comment": "".join(self.rows["comment"].head(1).fillna(""))[:80],
+            "has_several_joints": len(self.dug) > 1,
             "has_weld": self.weld is not None,
         }
 
@@ -184,6 +186,14 @@ class _Page:
             for joint in joints.itertuples()
         ]  # fmt: skip
 
+    def _from_own_weld(self, distance_m: float) -> str:
+        """In a dig of several joints, a tape is hooked on the nearest weld upstream."""
+        joints = self.dug[self.dug["start_m"] <= distance_m + 1e-6].tail(1)
+        return "".join(
+            f"{str(joint.name)[:12] if pd.notna(joint.name) else 'weld'} + {self.unit.show(distance_m - joint.start_m):.2f}"
+            for joint in joints.itertuples()
+        )
+
     def _anomaly(self, number: int, row: pd.Series) -> dict[str, Any]:
         dent = dent_depth_mm(self.listed)[number - 1]
         depths = [f"{row['depth_pct']:.0f}%"] * bool(row["depth_pct"] > 0)
@@ -192,7 +202,8 @@ class _Page:
         return {
             "number": f"{number}{' ★' * row['is_lead']}",
             "row": f"{row['row']}" + f" ({row['run_year']})" * (row["run_id"] != self.sheet.run.id),
-            "what": row["type"] + side, "comment": "" if pd.isna(row["comment"]) else row["comment"][:40],
+            "what": row["type"] + side + ", on the seam" * bool(row["on_seam"] and row["type"] != SEAM),
+            "own_weld": self._from_own_weld(row["distance_m"]),
             "offset": f"{self.unit.show(row['distance_m'] - self.origin):,.2f}", "clock": _clock(row["clock_deg"]),
             "depth": ", ".join(depths) or "not sized",
             "size": " × ".join(filter(None, (self._small(row["length_mm"]), self._small(row["width_mm"])))),

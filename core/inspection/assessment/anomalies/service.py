@@ -39,7 +39,7 @@ def seam_names(texts: pd.Series) -> pd.Series:
     distinct = pd.Series(texts.dropna().unique(), dtype="str")
     found = [distinct.str.lower().str.contains(pattern) for pattern in _SEAM_WORDS.values()]
     names = dict(zip(distinct, np.select(found, list(_SEAM_WORDS), UNKNOWN_SEAM).tolist(), strict=True))
-    return texts.map(names).fillna(UNKNOWN_SEAM).astype("str")
+    return texts.map(names).astype("str").fillna(UNKNOWN_SEAM)
 
 
 @dataclass(frozen=True)

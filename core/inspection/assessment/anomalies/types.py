@@ -33,7 +33,8 @@ _SHAPES = {
 
 class _Words:
     def __init__(self, texts: pd.Series) -> None:
-        self._english = Labels.of(pa.array(texts.fillna(""), pa.string())).in_english()
+        codes, distinct = pd.factorize(texts.fillna(""))
+        self._english = Labels(codes, pa.array(distinct.tolist(), pa.string())).in_english()
 
     def say(self, pattern: str, near_counts: bool = False) -> Array:
         """A denial, as in "no metal loss", says nothing. Nor does "near the seam", unless `near_counts`."""
