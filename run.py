@@ -42,7 +42,9 @@ def main(arguments: "list[str]") -> int:
         sys.exit("PipeRisk needs Python 3.11 or later.")
     if arguments[:1] == ["test"]:
         install("requirements-dev.txt")
-        return subprocess.call([str(PYTHON), "-m", "pytest", *arguments[1:]], cwd=ROOT)
+        # As in the product. With more threads, sums in single precision differ from one process to the next.
+        environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ}
+        return subprocess.call([str(PYTHON), "-m", "pytest", *arguments[1:]], cwd=ROOT, env=environment)
     install("requirements.txt")
     command = [str(PYTHON), "-P", "-m", "core.cli", *arguments]
     environment = {**os.environ, "PYTHONPATH": str(ROOT)}

@@ -51,9 +51,22 @@ def measure() -> Iterator[Measurement]:
     took = {}
     for count in (100_000, 1_000_000):
         rows = listing(count)
-        job = partial(screened_anomalies, rows, np.arange(0, count / 2, 12.0), Service(), ASSESSMENT.case(), rules, growth, 10)
+        job = partial(
+            screened_anomalies,
+            rows,
+            np.arange(0, count / 2, 12.0),
+            Service(),
+            ASSESSMENT.case(),
+            rules,
+            growth,
+            10,
+        )
         took[count] = seconds(job, 3 if count < 10**6 else 1)
     each = seconds(partial(_singly, rows["length_mm"][:_ONE_AT_A_TIME]), 3) / _ONE_AT_A_TIME
-    faster = f"{each * 70_000 / took[100_000]:.0f}× faster than finding the cracks' critical depths one at a time"
+    faster = (
+        f"{each * 70_000 / took[100_000]:.0f}× faster than finding the cracks' critical depths one at a time"
+    )
     yield Measurement("100,000 cracks and dents", f"{took[100_000]:.1f} s", faster, "5 s")
-    yield Measurement("1,000,000", f"{took[10**6]:.1f} s", f"{took[10**6] / took[100_000]:.1f}× the 100,000", "10×")
+    yield Measurement(
+        "1,000,000", f"{took[10**6]:.1f} s", f"{took[10**6] / took[100_000]:.1f}× the 100,000", "10×"
+    )

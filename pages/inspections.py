@@ -65,10 +65,13 @@ rule = INTERACTION_RULES.get(line.assessment["interaction"])
 
 def overview() -> None:
     set_aside = any("set aside and not assessed" in note for note in run.notes)
-    layout.verdict(*anomaly_wording.together(
-        tables.verdict(features, system), anomaly_wording.verdict(others, system),
-        (None, "Some rows could not be read, and are not assessed.") if set_aside else (True, ""),
-    ))
+    layout.verdict(
+        *anomaly_wording.together(
+            tables.verdict(features, system),
+            anomaly_wording.verdict(others, system),
+            (None, "Some rows could not be read, and are not assessed.") if set_aside else (True, ""),
+        )
+    )
     unrepaired = features[~features["repaired"]]
     has_vendors = features["vendor_erf"].notna().any()
     clustering = f"Of {sizes.sum():,} features, by {rule.label}. Each is assessed as one." if rule else ""
@@ -95,7 +98,7 @@ def overview() -> None:
         *interaction_notes(features),
         *over_design_pressure(features, line.assessment),
         *unaligned,
-        *anomaly_wording.warnings(others, line.assessment),
+        *anomaly_wording.needs(others),
         *[f"{outside:,} features are outside the range of {model.label} ({model.range_text})."] * bool(outside),
     ])  # fmt: skip
     if len(others):

@@ -9,10 +9,19 @@ import pandas as pd
 from ..risk.planning.repair_rules import MEASURES, Interval, Rule, RuleSet, ScheduleLine, parse_rows
 
 _TITLES = {
-    Rule: ("Measure", "Comparison", "Limit", "Days allowed", "Location classes", "Only when", "Days in an HCA", "Paragraph"),
-    ScheduleLine: ("From a hoop stress of (% of SMYS)", "No time at (× MAOP)", "Ends at (× MAOP)", "Years at the end"),
+    Rule: (
+        "Measure",
+        "Comparison",
+        "Limit",
+        "Days allowed",
+        "Location classes",
+        "Only when",
+        "Days in an HCA",
+        "Paragraph",
+    ),
+    ScheduleLine: ("From % of SMYS", "Starts at × MAOP", "Ends at × MAOP", "Years"),
     Interval: ("Years at most", "Only when", "Paragraph"),
-}  # fmt: skip
+}
 _LISTS = ("location_classes", "when")
 
 

@@ -88,9 +88,8 @@ def not_in_curves(rows: pd.DataFrame) -> list[str]:
     rows = rows[~rows["repaired"] & (rows["type"] != LOSS)]
     still = np.any(can_grow(rows), axis=0) & ~rows["grows"] & (rows["decision"] == "")
     counts = {
-        "Listed anomalies that cannot be assessed, and are in no probability: {:,}. Inspections says what each needs.": (
-            rows["missing"] != ""
-        ),
+        "Listed anomalies that cannot be assessed, and are in no probability: {:,}. Inspections says "
+        "what each needs.": (rows["missing"] != ""),
         "Listed cracks and dents that are in no probability, for want of a pressure record: {:,}. Save a fatigue case "
         "to the segment.": still & (rows["type"] != SCC),
         "Listed SCC colonies that are in no probability, for want of a growth rate: {:,}. Save an SCC case to the "

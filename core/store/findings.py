@@ -61,7 +61,8 @@ def findings(tx: Transaction, pipeline_id: int) -> pd.DataFrame:
 
 def digest(tx: Transaction, pipeline_id: int) -> str:
     """Changes with the pipeline's runs and with their depths from digs."""
-    sql = """SELECT sum(hash(id, "row", depth_pct)) FROM runs LEFT JOIN field_depths ON id = run_id WHERE pipeline_id = ?"""
+    sql = """SELECT sum(hash(id, "row", depth_pct)) FROM runs LEFT JOIN field_depths ON id = run_id
+        WHERE pipeline_id = ?"""
     return str(tx.value(sql, pipeline_id))
 
 

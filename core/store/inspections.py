@@ -127,7 +127,7 @@ def field_depths(tx: Transaction, run_id: int, kinds: tuple[str, ...] = METAL_LO
     """The depths measured in the ditch, beside those that the tool read."""
     return tx.frame(
         """SELECT "row", distance_m, f.depth_pct, d.depth_pct AS field_depth_pct
-        FROM field_depths d JOIN features f USING (run_id, "row") 
+        FROM field_depths d JOIN features f USING (run_id, "row")
         WHERE run_id = ? AND list_contains(?, kind) ORDER BY distance_m""",
         run_id,
         list(kinds),
@@ -197,8 +197,8 @@ def features(
 def landmarks(tx: Transaction, run_id: int) -> pd.DataFrame:
     """Every row in order, with what it says of where it is."""
     return tx.frame(
-        """SELECT distance_m, kind, joint, joint_length_m, offset_m, wall_mm, seam_clock_deg, marker, latitude, longitude,
-            easting_m, northing_m, elevation_m, CASE WHEN kind = 'fitting' THEN description END AS description
+        """SELECT distance_m, kind, joint, joint_length_m, offset_m, wall_mm, seam_clock_deg, marker, latitude,
+            longitude, easting_m, northing_m, elevation_m, CASE WHEN kind = 'fitting' THEN description END AS description
         FROM features WHERE run_id = ? ORDER BY distance_m, "row" """,
         run_id,
     )
@@ -290,9 +290,12 @@ def delete_repair(tx: Transaction, repair_id: int) -> None:
         "DELETE FROM repairs WHERE id = ? RETURNING run_id, start_m, end_m", repair_id
     ):
         tx.rows(
-            "UPDATE digs SET status = 'planned', reason = '' WHERE run_id = ? AND status = 'done' AND anchor_m BETWEEN ? AND ?",
-            run_id, start, end,
-        )  # fmt: skip
+            "UPDATE digs SET status = 'planned', reason = '' WHERE run_id = ? AND status = 'done' AND "
+            "anchor_m BETWEEN ? AND ?",
+            run_id,
+            start,
+            end,
+        )
         tx.rows("UPDATE findings SET action = 'none', repair_id = NULL WHERE repair_id = ?", repair_id)
         _repairs_changed(tx, run_id, (start, end), "Withdrew")
 

@@ -34,7 +34,8 @@ NOTICES = {
     "0.3.0": "Some stored features count as repaired on a remark alone, which PipeRisk no longer believes unasked. "
     "Inspections → Import record names their rows. To be asked about each remark, import the listing again and "
     "replace the run.",
-    "0.3.0 anomalies": "PipeRisk now assesses dents, cracks and weld anomalies, applies the US rules in full, and takes a "
+    "0.3.0 anomalies": "PipeRisk now assesses dents, cracks and weld anomalies, applies the US rules in "
+    "full, and takes a "
     "gas segment's design factor from its location class. ERF and dig lists will change. Give each segment its HCA, "
     "seam type and toughness under Segments. A run imported earlier has no dent depths, seams, markers or "
     "coordinates until you import its listing again and replace it.",

@@ -75,7 +75,8 @@ def sheets_of(database: Database, plan: RepairPlan, names: Sequence[str] = ()) -
 def record_results(
     database: Database, pipeline_id: int, results: Sequence[DigResult], planned: pd.DataFrame | None = None
 ) -> int:
-    """As `findings.record`, and keep what they did to the tool's accuracy and the forecast: see `findings.last_change`."""
+    """As `findings.record`, and keep what they did to the tool's accuracy and the forecast: see
+    `findings.last_change`."""
     is_sized = any(result.depth_pct is not None or result.depth_mm is not None for result in results)
     before = _outlook(database, pipeline_id) if is_sized else None
     with database.write() as tx:

@@ -99,10 +99,14 @@ def _checked(mechanism: Mechanism, case: Case) -> Case:
 
 
 def _follow_link(mechanism: Mechanism, scope: str, from_segment: FromSegment) -> None:
-    """`?case=` carries a whole case; `?from=` names a stored segment to start from, and `?anomaly=` a run and its row."""
+    """`?case=` carries a whole case; `?from=` names a stored segment to start from, and `?anomaly=` a run and
+    its row."""
     try:
         if (anomaly := st.query_params.pop("anomaly", None)) is not None:
-            if not (place := re.fullmatch(r"(\d{1,15})-(\d{1,15})", anomaly)) or mechanism.threat not in PAGES.values():
+            if (
+                not (place := re.fullmatch(r"(\d{1,15})-(\d{1,15})", anomaly))
+                or mechanism.threat not in PAGES.values()
+            ):
                 raise InputError("The anomaly in this link does not exist here.")
             _load(scope, stored.read(anomaly_case, *map(int, place.groups()), mechanism.threat))
         elif (segment := st.query_params.get("from")) is not None:

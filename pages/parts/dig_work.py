@@ -27,10 +27,16 @@ _MOST_OFFERED = 1000
 def _choose_dig(plan: RepairPlan) -> pd.Series:
     unit, offered = DISTANCE.unit(layout.system()), plan.digs.head(_MOST_OFFERED)
     names = {
-        dig.dig: f"{dig.dig}: {dig.lead_type} at {unit.text(dig.lead_distance_m, 7)}, {dig.priority}" for dig in offered.itertuples()
+        dig.dig: f"{dig.dig}: {dig.lead_type} at {unit.text(dig.lead_distance_m, 7)}, {dig.priority}"
+        for dig in offered.itertuples()
     }
-    if st.query_params.get("dig") not in names and address.arrived("dig") in plan.register.get("name", pd.Series()).to_numpy():
-        layout.warnings([f"Dig {st.query_params.pop('dig')} is not in this plan. It may be done or dismissed."])
+    if (
+        st.query_params.get("dig") not in names
+        and address.arrived("dig") in plan.register.get("name", pd.Series()).to_numpy()
+    ):
+        layout.warnings(
+            [f"Dig {st.query_params.pop('dig')} is not in this plan. It may be done or dismissed."]
+        )
     return offered.set_index("dig", drop=False).loc[address.select("Dig", names, "dig", width=420)]
 
 
@@ -45,16 +51,24 @@ def sheets(plan: RepairPlan) -> None:
         name = _choose_dig(plan)["dig"]
         layout.download("Sheet of this dig", lambda: make(name), f"dig-{name}.html", "one_sheet")
         if len(plan.digs) <= MOST_SHEETS:
-            layout.download(f"All {counted(len(plan.digs), 'sheet')} in one file", make, f"{stem}-dig-sheets.html", "all_sheets")
+            layout.download(
+                f"All {counted(len(plan.digs), 'sheet')} in one file",
+                make,
+                f"{stem}-dig-sheets.html",
+                "all_sheets",
+            )
     st.caption(
         "A sheet opens with no network: print it from your browser. "
-        + f"For more than {MOST_SHEETS:,} digs, choose one segment at a time." * (len(plan.digs) > MOST_SHEETS)
+        + f"For more than {MOST_SHEETS:,} digs, choose one segment at a time."
+        * (len(plan.digs) > MOST_SHEETS)
     )
 
 
 def _by_dig(plan: RepairPlan) -> pd.DataFrame:
     key = ("by dig", stored.state(), *map(tuple, plan.digs[["dig", "start_m", "end_m"]].to_numpy()))
-    return LARGE.get(key, lambda: (rows := dig_work.anomalies_by_dig(stored.database(), plan))[rows["dig"] != ""])
+    return LARGE.get(
+        key, lambda: (rows := dig_work.anomalies_by_dig(stored.database(), plan))[rows["dig"] != ""]
+    )
 
 
 def _save(plan: RepairPlan, results: Sequence[DigResult]) -> None:
@@ -93,31 +107,54 @@ def _one_dig(plan: RepairPlan) -> None:
         st.info("No dig is planned. Record any other from a table.")
         return
     name, size, rows = _choose_dig(plan)["dig"], SIZE.unit(layout.system()), _by_dig(plan)
-    table = reporting.results_template(rows[rows["dig"] == name], layout.system()).drop(columns=["Dig", "Date", "Note"])
+    table = reporting.results_template(rows[rows["dig"] == name], layout.system()).drop(
+        columns=["Dig", "Date", "Note"]
+    )
     *listed, depth, length, dent, action = table.columns
     edited = st.data_editor(
-        table.assign(**{action: None}), hide_index=True, disabled=listed, placeholder="", key=f"found_{name}_{layout.fresh()}",
+        table.assign(**{action: None}),
+        hide_index=True,
+        disabled=listed,
+        placeholder="",
+        key=f"found_{name}_{layout.fresh()}",
         column_config={
             action: st.column_config.SelectboxColumn(options=list(ACTIONS)),
             **dict.fromkeys(("Run", "Row"), st.column_config.NumberColumn(format="%d")),
         },
-    )  # fmt: skip
+    )
     first, second, third = st.columns([1.3, 1, 2.4])
     whole = first.selectbox(
-        "Done to the whole dig", list(ACTIONS)[::-1], format_func=ACTIONS.__getitem__, key=f"whole_{name}_{layout.fresh()}",
+        "Done to the whole dig",
+        list(ACTIONS)[::-1],
+        format_func=ACTIONS.__getitem__,
+        key=f"whole_{name}_{layout.fresh()}",
         help="A sleeve or a cut-out takes all of it out of the risk. A recoat only slows external corrosion.",
-    )  # fmt: skip
-    made_on = second.date_input("Dug on", min_value=datetime.date(1950, 1, 1), max_value="today", format="YYYY-MM-DD")
-    shared = {"dig": name, "made_on": made_on, "note": third.text_input("Note", max_chars=500, key=f"note_{layout.fresh()}")}
+    )
+    made_on = second.date_input(
+        "Dug on", min_value=datetime.date(1950, 1, 1), max_value="today", format="YYYY-MM-DD"
+    )
+    shared = {
+        "dig": name,
+        "made_on": made_on,
+        "note": third.text_input("Note", max_chars=500, key=f"note_{layout.fresh()}"),
+    }
     found = [
         DigResult(
-            **shared, run_year=int(cells["Run"]), row=int(cells["Row"]), depth_pct=cells.get(depth), action=cells.get(action, whole),
-            **{key: size.store(cells[title]) for key, title in (("length_mm", length), ("dent_mm", dent)) if title in cells},
+            **shared,
+            run_year=int(cells["Run"]),
+            row=int(cells["Row"]),
+            depth_pct=cells.get(depth),
+            action=cells.get(action, whole),
+            **{
+                key: size.store(cells[title])
+                for key, title in (("length_mm", length), ("dent_mm", dent))
+                if title in cells
+            },
             place=f"Row {cells['Row']}",
         )
         for _, row in edited.dropna(subset=[depth, length, dent, action], how="all").iterrows()
         for cells in [row.dropna()]
-    ]  # fmt: skip
+    ]
     found += [DigResult(**shared, action=whole)] * (whole != NOTHING)
     if stored.button("Record the results", type="primary", disabled=not found):
         _save(plan, found)
@@ -138,7 +175,9 @@ def _show_findings(plan: RepairPlan) -> None:
     line = plan.pipeline
     found, change = stored.read(findings.findings, line.id), stored.read(findings.last_change, line.id)
     if found.empty:
-        st.write("Depths measured in the ditch replace the tool's, measure its bias and error, and so correct the rest.")
+        st.write(
+            "Depths measured in the ditch replace the tool's, measure its bias and error, and so correct the rest."
+        )
         return
     if found["field_depth_pct"].notna().any():
         left, right = st.columns([1, 1.2], gap="medium")
@@ -151,10 +190,19 @@ def _show_findings(plan: RepairPlan) -> None:
                 layout.short_table(reporting.change_table(change), "what-changed")
     with st.expander(f"{counted(len(found), 'result')} recorded"):
         layout.table(reporting.findings_table(found, layout.system()), "recorded-results", {"Row": "%d"})
-        names = {(own.run_id, own.row): f"Row {own.row} of {own.run_year}" for own in found.head(_MOST_OFFERED).itertuples()}
+        names = {
+            (own.run_id, own.row): f"Row {own.row} of {own.run_year}"
+            for own in found.head(_MOST_OFFERED).itertuples()
+        }
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            chosen = st.selectbox("Result to withdraw", list(names), format_func=lambda key: names.get(key, ""), width=320)
-            if stored.confirmed("Withdraw", f"Withdraw the result for {names[chosen].lower()}, and any repair recorded with it?", "result"):
+            chosen = st.selectbox(
+                "Result to withdraw", list(names), format_func=lambda key: names.get(key, ""), width=320
+            )
+            if stored.confirmed(
+                "Withdraw",
+                f"Withdraw the result for {names[chosen].lower()}, and any repair recorded with it?",
+                "result",
+            ):
                 with stored.database().write() as tx:
                     findings.withdraw(tx, *chosen)
                 layout.done("The result is withdrawn.")
@@ -170,8 +218,10 @@ def dig_log(plan: RepairPlan) -> None:
                 with stored.database().write() as tx:
                     digs.set_status(tx, line.id, dig["dig"], DISMISSED, reason, dig)
                 layout.done(f"Dig {dig['dig']} is dismissed. Its anomalies stay in the risk.")
-        st.caption("A dismissed dig leaves the plan until the next inspection. Its anomalies stay in the risk.")
-    if (table := reporting.log_table(entries, layout.system())).empty:
+        st.caption(
+            "A dismissed dig leaves the plan until the next inspection. Its anomalies stay in the risk."
+        )
+    if (table := reporting.log_table(entries, plan.digs["dig"], layout.system())).empty:
         st.info("No dig is done or dismissed yet.")
         return
     layout.table(table, "dig-log")

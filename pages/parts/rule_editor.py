@@ -4,7 +4,14 @@ from dataclasses import replace
 
 import streamlit as st
 
-from core.reporting.repair_rules import interval_table, intervals_from_table, rule_table, rules_from_table, schedule_from_table, schedule_table
+from core.reporting.repair_rules import (
+    interval_table,
+    intervals_from_table,
+    rule_table,
+    rules_from_table,
+    schedule_from_table,
+    schedule_table,
+)
 from core.risk.network import Pipeline
 from core.risk.planning.conditions import CONDITIONS
 from core.risk.planning.repair_rules import COMPARISONS, MEASURES, Restriction, RuleSet, built_in_rule_sets
@@ -17,11 +24,24 @@ def _restriction(saved: RuleSet) -> Restriction | None:
     old = saved.restriction
     with st.container(horizontal=True):
         share = st.number_input(
-            "Pressure meanwhile ÷ that at discovery", 0.1, 1.0, old.share if old else None, 0.05, key=f"share_{hash(saved)}",
-            width=320, placeholder="no restriction", help="While an immediate condition stands, or a date is missed.",
-        )  # fmt: skip
+            "Pressure meanwhile ÷ that at discovery",
+            0.1,
+            1.0,
+            old.share if old else None,
+            0.05,
+            key=f"share_{hash(saved)}",
+            width=320,
+            placeholder="no restriction",
+            help="While an immediate condition stands, or a date is missed.",
+        )
         ratio = st.number_input(
-            "Or failure pressure divided by", 1.0, 5.0, old.ratio if old else None, 0.05, key=f"ratio_{hash(saved)}", width=320
+            "Or failure pressure divided by",
+            1.0,
+            5.0,
+            old.ratio if old else None,
+            0.05,
+            key=f"ratio_{hash(saved)}",
+            width=320,
         )
     return replace(old or Restriction(share), share=share, ratio=ratio) if share else None
 
@@ -43,12 +63,15 @@ def edit_rules(line: Pipeline, in_use: RuleSet, chosen: str) -> None:
     )
     table = rule_table(saved)
     kinds = (
-        st.column_config.SelectboxColumn(options=list(MEASURES.values()), required=True, width="large"),
+        st.column_config.SelectboxColumn(options=list(MEASURES.values()), required=True, width=300),
         st.column_config.SelectboxColumn(options=list(COMPARISONS), required=True),
         st.column_config.NumberColumn(format="%g", required=True),
         st.column_config.NumberColumn(step=1, required=True),
         st.column_config.TextColumn(help="Such as: 3, 4. Leave it empty for every class."),
-        st.column_config.TextColumn(help=f"All that you name must hold. Write not- before any of: {', '.join(CONDITIONS)}."),
+        st.column_config.TextColumn(
+            help=f"All that you name must hold. Write not- before any of: {', '.join(CONDITIONS)}.",
+            width="medium",
+        ),
         st.column_config.NumberColumn(step=1, help="Leave it empty if they are the same."),
         st.column_config.TextColumn(),
     )
@@ -57,11 +80,15 @@ def edit_rules(line: Pipeline, in_use: RuleSet, chosen: str) -> None:
         column_config=dict(zip(table.columns, kinds, strict=True)),
     )  # fmt: skip
     layout.download_table(table, "repair-rules")
-    left, right = st.columns(2, gap="medium")
+    left, right = st.columns([1.2, 1], gap="medium")
     left.markdown("**Schedule for other metal loss** (B31.8S)")
-    schedule = left.data_editor(schedule_table(saved), key=f"schedule_{hash(saved)}", num_rows="dynamic", hide_index=True)
+    schedule = left.data_editor(
+        schedule_table(saved), key=f"schedule_{hash(saved)}", num_rows="dynamic", hide_index=True
+    )
     right.markdown("**Longest time to the next assessment**")
-    intervals = right.data_editor(interval_table(saved), key=f"intervals_{hash(saved)}", num_rows="dynamic", hide_index=True)
+    intervals = right.data_editor(
+        interval_table(saved), key=f"intervals_{hash(saved)}", num_rows="dynamic", hide_index=True
+    )
     restriction = _restriction(saved)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.text_input(

@@ -32,6 +32,12 @@ def repair_plan(line: Pipeline, segment_ids: tuple[int, ...], until: int, rule_s
             ("plan", *key, until, datetime.date.today()),
             lambda: with_lasting_names(
                 stored.database(),
-                assemble(line, LARGE.get(("surveys", *key), survey_all), currency, until, stored.read(digs.register, line.id)),
+                assemble(
+                    line,
+                    LARGE.get(("surveys", *key), survey_all),
+                    currency,
+                    until,
+                    stored.read(digs.register, line.id),
+                ),
             ),
         )

@@ -22,11 +22,15 @@ def workbook(tmp_path):
         return REAL
     rows = synthetic_listing(3000, 900, 8.7376, years_on=8)
     loss = rows.index[rows["Feature"] == "Metal loss"]
-    rows.loc[loss[:338], ["Feature", "Depth (%)"]] = [[name, np.nan] for name in ["Dent"] * 8 + ["Seam anomaly"] * 330]
+    rows.loc[loss[:338], ["Feature", "Depth (%)"]] = [
+        [name, np.nan] for name in ["Dent"] * 8 + ["Seam anomaly"] * 330
+    ]
     rows.loc[loss[400::40], ["Depth (%)", "Length (mm)"]] = 62, 600
     with pd.ExcelWriter(tmp_path / "runs.xlsx", engine="xlsxwriter") as writer:
         rows.to_excel(writer, sheet_name="2022", index=False)
-        rows[rows["Feature"] != "Dent"].assign(**{"Depth (%)": rows["Depth (%)"] / 2}).to_excel(writer, sheet_name="2015", index=False)
+        rows[rows["Feature"] != "Dent"].assign(**{"Depth (%)": rows["Depth (%)"] / 2}).to_excel(
+            writer, sheet_name="2015", index=False
+        )
     return tmp_path / "runs.xlsx"
 
 
@@ -45,14 +49,21 @@ def test_an_engineer_goes_from_a_listing_to_the_ditch_and_back(new_user, workboo
         (tmp_path / "sheets.html").write_bytes(sheets)
         paper = user.page.context.new_page()
         paper.goto((tmp_path / "sheets.html").as_uri())
-        assert "Line <b>24</b>" in paper.inner_text("body") and "Reference girth weld" in paper.inner_text("body")
+        assert "Line <b>24</b>" in paper.inner_text("body") and "Reference girth weld" in paper.inner_text(
+            "body"
+        )
         for size in ("A4", "Letter"):
             assert len(re.findall(rb"/Type\s*/Page\b", paper.pdf(format=size))) == count
         paper.close()
 
         blank = pd.read_csv(io.BytesIO(user.tab("Dig results").download("table for the crews")))
         read = blank.nlargest(10, "The tool read (% of wall)")
-        found = read.assign(**{"Measured depth (% of wall)": read["The tool read (% of wall)"] - np.tile([9, 13], 5), "Action": "sleeve"})
+        found = read.assign(
+            **{
+                "Measured depth (% of wall)": read["The tool read (% of wall)"] - np.tile([9, 13], 5),
+                "Action": "sleeve",
+            }
+        )
         found.to_csv(tmp_path / "found.csv", index=False)
         user.upload(tmp_path / "found.csv").click("Record 10 results")
         assert "11.0% of wall shallower than the tool read" in user.text

@@ -24,7 +24,9 @@ def anomaly(description, **given):
 
 def assessed(*rows, service=None, welds=(), **settings):
     """10 m apart, unless they give their own distance."""
-    table = pd.DataFrame([_USUAL | {"row": n + 2, "distance_m": 10.0 * n + 5} | row for n, row in enumerate(rows)])
+    table = pd.DataFrame(
+        [_USUAL | {"row": n + 2, "distance_m": 10.0 * n + 5} | row for n, row in enumerate(rows)]
+    )
     placed = with_contacts(table, np.array(welds, float)).assign(**(service or Service()).columns())
     return assess_anomalies(placed, ASSESSMENT.case(settings))
 

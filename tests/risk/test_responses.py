@@ -30,8 +30,12 @@ def answer(row, ratio=None, rules=BY_FLUID, settings=None, known=None, **service
     rows = assessed(row, service=own)
     if ratio:
         burst = ratio * rows["maop_mpa"]
-        rows = rows.assign(burst_mpa=burst, safe_mpa=0.72 * burst, crack_mpa=burst.where(rows["crack_mpa"].notna()))
-    found = responses(rows, rule_set_for(known or built_in_rule_sets(), rules, own.fluid), ASSESSMENT.case(settings)).iloc[0]
+        rows = rows.assign(
+            burst_mpa=burst, safe_mpa=0.72 * burst, crack_mpa=burst.where(rows["crack_mpa"].notna())
+        )
+    found = responses(
+        rows, rule_set_for(known or built_in_rule_sets(), rules, own.fluid), ASSESSMENT.case(settings)
+    ).iloc[0]
     return found["response"] if np.isnan(found["due_days"]) else int(found["due_days"])
 
 
@@ -79,12 +83,15 @@ def test_days_allowed_for_gas_in_an_hca_and_for_a_liquid(row, ratio, service, ex
 
 
 @pytest.mark.parametrize(
-    ("maop", "years"), [(6.0, (5.172, None, None, None)), (3.5, (2.5, 4.833, 10, None)), (2.0, (1.364, 2.636, 5.455, 8.182))]
+    ("maop", "years"),
+    [(6.0, (5.172, None, None, None)), (3.5, (2.5, 4.833, 10, None)), (2.0, (1.364, 2.636, 5.455, 8.182))],
 )
 def test_the_b31_8s_schedule(maop, years):
     """Days are rounded down, and the years are given to three decimals."""
     found = [answer(LOSS | {"maop_mpa": maop}, ratio) for ratio in (1.25, 1.39, 1.7, 2.0)]
-    assert found == [WATCH if own is None else pytest.approx(365 * own - 0.5, abs=0.5 + 365 * 0.0005) for own in years]
+    assert found == [
+        WATCH if own is None else pytest.approx(365 * own - 0.5, abs=0.5 + 365 * 0.0005) for own in years
+    ]
 
 
 def test_the_2022_rule_as_issued_brings_back_what_the_court_vacated():
@@ -128,14 +135,23 @@ def test_the_canadian_draft(row, ratio, is_defect):
 )  # fmt: skip
 def test_the_longest_time_to_the_next_assessment(about, confirmatory, left_in, years):
     own = segment(**about)
-    rows = assessed(left_in).assign(life_years=left_in.get("life", np.nan), run_year=2020) if left_in else pd.DataFrame()
-    rules, settings = rule_set_for(built_in_rule_sets(), BY_FLUID, own.fluid), ASSESSMENT.case({"confirmatory": confirmatory})
+    rows = (
+        assessed(left_in).assign(life_years=left_in.get("life", np.nan), run_year=2020)
+        if left_in
+        else pd.DataFrame()
+    )
+    rules, settings = (
+        rule_set_for(built_in_rule_sets(), BY_FLUID, own.fluid),
+        ASSESSMENT.case({"confirmatory": confirmatory}),
+    )
     found = reassess_by(own, 2020, rows, rules, settings)
     assert (found and found.year - 2020) == years
 
 
 def test_in_an_hca_a_crack_is_repaired_before_it_grows_to_the_limit():
-    rows = assessed(*[CRACK | {"depth_pct": 10.0}] * 3).assign(hca=[True, True, False], repair_years=[3.0, 9.0, 3.0])
+    rows = assessed(*[CRACK | {"depth_pct": 10.0}] * 3).assign(
+        hca=[True, True, False], repair_years=[3.0, 9.0, 3.0]
+    )
     found = responses(rows, rule_set_for(built_in_rule_sets(), BY_FLUID, "gas"), ASSESSMENT.case())
     assert found["due_days"].fillna(-1).tolist() == [1095, -1, -1]
 
@@ -143,7 +159,10 @@ def test_in_an_hca_a_crack_is_repaired_before_it_grows_to_the_limit():
 def test_a_set_saved_by_an_earlier_release_keeps_its_rules_and_buries_no_dent():
     rule = {"measure": "depth", "comparison": ">", "limit": 30.0, "within_days": 90, "location_classes": []}
     known = {"Ours": RuleSet.from_dict({"name": "Ours", "rules": [rule], "note": "", "fluids": []})}
-    found = [answer(*row, rules="Ours", known=known) for row in ((LOSS, 2.0), (LOSS | {"depth_pct": 20.0}, 1.0), (dent(40),))]
+    found = [
+        answer(*row, rules="Ours", known=known)
+        for row in ((LOSS, 2.0), (LOSS | {"depth_pct": 20.0}, 1.0), (dent(40),))
+    ]
     assert found == [90, "none", 730] and "no rule for dents" in rule_set_for(known, "Ours", "gas").note
 
 

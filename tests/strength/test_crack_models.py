@@ -25,7 +25,9 @@ def close(value):
 )  # fmt: skip
 def test_corlas_gives_the_ntsb_figures_for_the_marshall_rupture(wall, depth, psi, by_flow):
     pipe = Pipe(30 * 25.4, wall * 25.4, 52_000 * MPA_PER_PSI, 66_000 * MPA_PER_PSI)
-    crack = AxialCrack(pipe, depth * 25.4, 51.6 * 25.4, 20 * 1.3558, rectangular=True, modulus=3e7 * MPA_PER_PSI)
+    crack = AxialCrack(
+        pipe, depth * 25.4, 51.6 * 25.4, 20 * 1.3558, rectangular=True, modulus=3e7 * MPA_PER_PSI
+    )
     assert crack.corlas() / MPA_PER_PSI == pytest.approx(psi, abs=1)
     assert bool(np.less(*crack.corlas_limits())) == by_flow
 
@@ -44,7 +46,14 @@ def test_corlas_gives_the_ntsb_figures_for_the_marshall_rupture(wall, depth, psi
 )
 def test_the_three_models(pipe, charpy, depth, length, expected):
     crack, toughness = AxialCrack(pipe, depth, length, charpy), lower_bound_toughness(charpy, pipe.wall)
-    found = crack.ln_sec(False), crack.ln_sec(), *crack.corlas_limits(), toughness, crack.fad(toughness), crack.through_wall()
+    found = (
+        crack.ln_sec(False),
+        crack.ln_sec(),
+        *crack.corlas_limits(),
+        toughness,
+        crack.fad(toughness),
+        crack.through_wall(),
+    )
     assert list(map(float, found)) == close(expected)
 
 
@@ -54,11 +63,15 @@ def test_the_second_reference_crack_inside_around_and_with_no_toughness():
     assert [6 * ratio for ratio in AxialCrack(A, 3.5, 100, 27).fad_point(69.58)] == close([0.8654, 0.7178])
     assert girth_failure_stress(A, 3.5, 100, 69.58) == close(270.9)
     assert AxialCrack(A, 3.5, 100, 1e-6).ln_sec() == close(5.24)
-    assert [AxialCrack(A, 0, length, charpy).through_wall() for length, charpy in ((105.5, 27), (62.8, 5.42))] == close([6, 6])
+    assert [
+        AxialCrack(A, 0, length, charpy).through_wall() for length, charpy in ((105.5, 27), (62.8, 5.42))
+    ] == close([6, 6])
 
 
 @given(st.floats(0.02, 0.9), st.floats(20, 2000), st.floats(1, 300), st.sampled_from([A, B]))
-def test_a_deeper_or_more_brittle_crack_is_no_stronger_and_one_through_the_wall_holds_nothing(share, length, charpy, pipe):
+def test_a_deeper_or_more_brittle_crack_is_no_stronger_and_one_through_the_wall_holds_nothing(
+    share, length, charpy, pipe
+):
     def pressures(share, charpy):
         crack = AxialCrack(pipe, share * pipe.wall, length, charpy)
         return np.array([crack.corlas(), crack.ln_sec(), crack.fad(lower_bound_toughness(charpy, pipe.wall))])
@@ -81,9 +94,17 @@ def test_dent_strain():
      (18, 150, 0.1, (1.318, 48_890, 2.892 * 1.9, 674.2))],
 )  # fmt: skip
 def test_eprg_lives(depth, low, gouge, expected):
-    first, second = dents.eprg_1995_concentration(D, T, depth), dents.eprg_2000_concentration(D, T, depth, gouge * T)
+    first, second = (
+        dents.eprg_1995_concentration(D, T, depth),
+        dents.eprg_2000_concentration(D, T, depth, gouge * T),
+    )
     cycle = 250 - low, (250 + low) / 2, 455
-    assert [first, dents.eprg_1995_cycles(*cycle, first), second, dents.eprg_2000_cycles(*cycle, second)] == close(expected)
+    assert [
+        first,
+        dents.eprg_1995_cycles(*cycle, first),
+        second,
+        dents.eprg_2000_cycles(*cycle, second),
+    ] == close(expected)
 
 
 def test_the_screening_life_and_what_shortens_it():

@@ -33,20 +33,31 @@ from tests.inspection.anomaly_rows import record
 from tests.samples import add_line, add_run, segment
 
 WELDS = np.cumsum(np.random.default_rng(3).uniform(8, 13, 60)).round(2)
-HEADER = "Distance [m],Feature,Depth [%],Dent depth [%],Length [mm],Width [mm],Clock,Wall [mm],Joint,Latitude,Longitude,Comment"
+HEADER = (
+    "Distance [m],Feature,Depth [%],Dent depth [%],Length [mm],Width [mm],Clock,Wall "
+    "[mm],Joint,Latitude,Longitude,Comment"
+)
 MFL = [
     (10, 2.0, "Metal loss,85,,60,40,6:00", "<script>x</script>"), (20, 3.0, "Metal loss,20,,60,40,12:10", ""),
     (30, 4.0, "Metal loss,15,,40,40,3:00", ""), (5, 1.0, "AGM,,,,,", "Road <b>7</b>"), (15, 1.0, "AGM,,,,,", "Fence"),
 ]  # fmt: skip
 CALIPER = [(20, 2.9, "Dent,,1.5,300,200,12:00", ""), (40, 3.0, "Dent,,1.0,400,300,6:00", "")]
-CRACKS = [(45, 5.0, "Crack,55,,80,,2:00", ""), (50, 5.0, "Crack,30,,200,,2:00", ""), (55, 0.0, "Girth weld anomaly,,,30,,2:00", "")]
+CRACKS = [
+    (45, 5.0, "Crack,55,,80,,2:00", ""),
+    (50, 5.0, "Crack,30,,200,,2:00", ""),
+    (55, 0.0, "Girth weld anomaly,,,30,,2:00", ""),
+]
 
 
 def listing(rows, shift=0.0, stretch=1.0):
     """Each row is its joint, its offset, its cells from kind to clock, and its comment."""
-    rows = sorted([*((joint, 0.0, "Girth weld,,,,,", "") for joint in range(len(WELDS))), *rows], key=lambda row: row[:2])
+    rows = sorted(
+        [*((joint, 0.0, "Girth weld,,,,,", "") for joint in range(len(WELDS))), *rows],
+        key=lambda row: row[:2],
+    )
     lines = (
-        f"{shift + stretch * (at := WELDS[joint] + offset):.3f},{cells},8.7376,{10 * joint},{52 + at / 1e5:.7f},5.0,{comment}"
+        f"{shift + stretch * (at := WELDS[joint] + offset):.3f},{cells},8.7376,{10 * joint},"
+        f"{52 + at / 1e5:.7f},5.0,{comment}"
         for joint, offset, cells, comment in rows
     )
     return "\n".join([HEADER, *lines])
@@ -88,7 +99,10 @@ def test_crack_and_caliper_runs_add_to_the_metal_loss_run_and_meet_on_its_odomet
     rows, plan = table(database, line), planned(database, line)
     dents = rows[rows["type"] == "dent"]
     assert dents["distance_m"].tolist() == pytest.approx(WELDS[[20, 40]] + [2.9, 3.0], abs=0.02)
-    assert dents["loss_pct"].fillna(0).tolist() == [20, 0] and dents["response"].tolist() == ["immediate", "none"]
+    assert dents["loss_pct"].fillna(0).tolist() == [20, 0] and dents["response"].tolist() == [
+        "immediate",
+        "none",
+    ]
     assert [dig_at(plan, joint)["lead_type"] for joint in (10, 20, 45)] == ["metal loss", "dent", "crack"]
     assert dig_at(plan, 45)["due"] == pd.Timestamp("2024-01-01") and dig_at(plan, 20)["features"] == 2
     assert "1 girth weld anomaly cannot be assessed" in reporting.verdict(plan)[1]
@@ -113,7 +127,10 @@ def test_a_line_with_only_a_caliper_run_has_a_plan_and_is_never_green(database):
     key = add_line(database, chain=[segment(end_m=700.0)])[0]
     add_run(database, key, listing([*CALIPER, (7, 1.0, "Wrinkle,,,100,,6:00", "")]))
     plan = planned(database, key)
-    assert plan.digs.empty and reporting.verdict(plan)[0] is wording.verdict(table(database, key), "SI")[0] is None
+    assert (
+        plan.digs.empty
+        and reporting.verdict(plan)[0] is wording.verdict(table(database, key), "SI")[0] is None
+    )
     assess(database)
     assert "wrinkle or buckle" in pipeline_report(report_findings(database, key), "US").to_html().decode()
 
@@ -130,7 +147,10 @@ def test_cracks_grow_by_the_segments_record_into_the_matrix_and_a_repair_takes_t
     with_record(database, line)
     before, plan = fatigue(), planned(database, line)
     risk = stored_risk(database)
-    assert "listed anomalies" in before.source and table(database, line).query("type == 'crack'")["life_years"].notna().all()
+    assert (
+        "listed anomalies" in before.source
+        and table(database, line).query("type == 'crack'")["life_years"].notna().all()
+    )
     assert plan.segments[0].before[0] == pytest.approx(risk.table(plan.today.year)["pf"].item(), rel=1e-6)
     with database.write() as tx:
         for joint in (20, 40, 45, 50):
@@ -140,7 +160,10 @@ def test_cracks_grow_by_the_segments_record_into_the_matrix_and_a_repair_takes_t
 
 def test_each_anomaly_opens_as_a_case_of_its_mechanism(database, line):
     with database.read() as tx:
-        cases = [anomaly_case(tx, row.run_id, row.row, PAGES[row.type]) for row in table(database, line).query("type != 'metal loss'").itertuples()]
+        cases = [
+            anomaly_case(tx, row.run_id, row.row, PAGES[row.type])
+            for row in table(database, line).query("type != 'metal loss'").itertuples()
+        ]
         with pytest.raises(InputError, match="does not exist"):
             anomaly_case(tx, inspections.runs(tx, line)[0].id, 2, "scc")
     assert cases[0]["found_dent"] == pytest.approx(1.43 * 0.015 * 609.6, abs=0.01)
@@ -149,10 +172,17 @@ def test_each_anomaly_opens_as_a_case_of_its_mechanism(database, line):
 
 @pytest.mark.parametrize(
     ("about", "setting", "factor"),
-    [({}, {}, 0.72), ({"location_class": 2}, {}, 0.6), ({"location_class": 3}, {}, 0.5), ({"location_class": 4}, {}, 0.4),
-     ({"location_class": 2, "uprated": "yes"}, {}, 0.72), ({"location_class": 3, "fluid": "oil"}, {}, 0.72),
-     ({"location_class": 3}, {"design_factor": 0.8}, 0.8), ({"location_class": 3}, {"factor_by_class": False}, 0.72)],
-)  # fmt: skip
+    [
+        ({}, {}, 0.72),
+        ({"location_class": 2}, {}, 0.6),
+        ({"location_class": 3}, {}, 0.5),
+        ({"location_class": 4}, {}, 0.4),
+        ({"location_class": 2, "uprated": "yes"}, {}, 0.72),
+        ({"location_class": 3, "fluid": "oil"}, {}, 0.72),
+        ({"location_class": 3}, {"design_factor": 0.8}, 0.8),
+        ({"location_class": 3}, {"factor_by_class": False}, 0.72),
+    ],
+)
 def test_safe_pressure_follows_the_class_unless_a_factor_is_set(database, about, setting, factor):
     key = add_line(database, chain=[segment(end_m=700.0, **about)])[0]
     add_run(database, key, listing(MFL))
@@ -171,7 +201,11 @@ def test_a_dig_keeps_its_id_when_the_plan_the_rules_and_the_run_change(database,
     add_run(database, line, listing([(9, 1.0, "Metal loss,12,,20,20,1:00", ""), *MFL], 9.0), 2025)
     after = planned(database, line, until=before.until + 9, rule_set="US liquid (49 CFR 195.452)")
     moved = after.digs.assign(lead_distance_m=after.digs["lead_distance_m"] - 9.0)
-    assert [moved["dig"][moved["lead_distance_m"].between(*WELDS[[j, j + 1]])].tolist() for j in names] == [[names[10]], [], [names[45]]]
+    assert [moved["dig"][moved["lead_distance_m"].between(*WELDS[[j, j + 1]])].tolist() for j in names] == [
+        [names[10]],
+        [],
+        [names[45]],
+    ]
     with database.read() as tx:
         assert digs.entries(tx, line).set_index("name")["status"][names[20]] == "done"
 
@@ -183,7 +217,10 @@ def test_a_dismissed_dig_needs_a_reason_stays_in_the_risk_and_is_logged(database
         digs.set_status(tx, line, dig["dig"], "dismissed", " ", dig)
     with editor.write() as tx:
         digs.set_status(tx, line, dig["dig"], "dismissed", "Joint was replaced", dig)
-        assert settings.changes(tx).iloc[0][["who", "what"]].tolist() == ["ann@example.com", f"Dig {dig['dig']} of Line is dismissed: Joint was replaced"]
+        assert settings.changes(tx).iloc[0][["who", "what"]].tolist() == [
+            "ann@example.com",
+            f"Dig {dig['dig']} of Line is dismissed: Joint was replaced",
+        ]
     after = planned(database, line)
     assert len(after.digs) == len(before.digs) - 1 and dig["dig"] in " ".join(after.warnings)
     assert after.segments[0].before == pytest.approx(before.segments[0].before)
@@ -197,14 +234,24 @@ def test_a_sheet_finds_the_spot_and_keeps_text_as_text(database, line):
     plan = planned(database, line)
     page = dig_sheets(plan, dig_work.sheets_of(database, plan, [dig_at(plan, 10)["dig"]]), "SI").decode()
     for text in (
-        f"No. 100, at {WELDS[10]:.2f} m", f"Go {WELDS[10] - WELDS[5] - 1:.2f} m downstream", f"Fence. Go {WELDS[15] + 1 - WELDS[10]:.2f} m upstream",
-        "2.00 m downstream of it", f"latitude {52 + (WELDS[10] + 2) / 1e5:.6f}", f">{WELDS[10] - WELDS[9]:.2f}<", "depth &gt; 80%",
-        "Road &lt;b&gt;7", "&lt;script&gt;",
-    ):  # fmt: skip
+        f"No. 100, at {WELDS[10]:.2f} m",
+        f"Go {WELDS[10] - WELDS[5] - 1:.2f} m downstream",
+        f"Fence. Go {WELDS[15] + 1 - WELDS[10]:.2f} m upstream",
+        "2.00 m downstream of it",
+        f"latitude {52 + (WELDS[10] + 2) / 1e5:.6f}",
+        f">{WELDS[10] - WELDS[9]:.2f}<",
+        "depth &gt; 80%",
+        "Road &lt;b&gt;7",
+        "&lt;script&gt;",
+    ):
         assert text in page
     assert "<script" not in page and page.count("<section") == 1
-    book = pd.read_excel(io.BytesIO(pipeline_workbook(report_findings(database, line), "SI")), None, engine="calamine")
-    assert book["Features 2022"]["Dig"].dropna().tolist() == [dig_at(plan, joint)["dig"] for joint in (10, 20)]
+    book = pd.read_excel(
+        io.BytesIO(pipeline_workbook(report_findings(database, line), "SI")), None, engine="calamine"
+    )
+    assert book["Features 2022"]["Dig"].dropna().tolist() == [
+        dig_at(plan, joint)["dig"] for joint in (10, 20)
+    ]
     assert book["Digs"].set_index("Dig")["Marker upstream"][dig_at(plan, 10)["dig"]] == "AGM: Road <b>7</b>"
     assert set(book["Dents, cracks and welds"]["Dig"].dropna()) <= set(plan.digs["dig"])
 
@@ -222,7 +269,9 @@ def test_each_action_does_what_it_says_and_a_result_can_be_withdrawn(database, l
     left = planned(database, line).digs.set_index("dig")["status"]
     assert left[loss["dig"]] == "done" and not {dent["dig"], crack["dig"]} & set(left.index)
     with database.write() as tx:
-        assert inspections.features(tx, int(loss["run_id"]))[["recoated", "repaired"]].to_numpy().tolist() == [[1, 0], [0, 1], [0, 0]]
+        assert inspections.features(tx, int(loss["run_id"]))[
+            ["recoated", "repaired"]
+        ].to_numpy().tolist() == [[1, 0], [0, 1], [0, 0]]
         for dig in (dent, crack):
             findings.withdraw(tx, int(dig["lead_run_id"]), int(dig["lead_row"]))
     assert set(planned(database, line).digs["dig"]) == set(plan.digs["dig"])
@@ -230,26 +279,38 @@ def test_each_action_does_what_it_says_and_a_result_can_be_withdrawn(database, l
 
 def test_only_a_recorded_decision_clears_a_dent(database, line):
     dent = dig_at(planned(database, line), 20)
-    dig_work.record_results(database, line, [DigResult(row=int(dent["lead_row"]), run_year=2023, decision="cleared", note="ECA 7")])
+    dig_work.record_results(
+        database,
+        line,
+        [DigResult(row=int(dent["lead_row"]), run_year=2023, decision="cleared", note="ECA 7")],
+    )
     assert table(database, line).query("type == 'dent'")["response"].iloc[0] == "monitored"
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("Row,Depth (%)\n13,50\n9999,20", "Row 3: No anomaly is listed at row 9999"), ("Distance (m),Depth (%)\n3,50", "Row 2: No anomaly"),
-        ("Dig,Action\nD99-1,sleeve", "Row 2: There is no dig"), ("Row,Action\n14,paint", "Row 2: 'paint' is not an action"),
-        ("Row,Depth (mm)\n14,12", "Row 2: .*more than the wall"), ("Row,Depth\n14,12", "unit is missing"),
-        ("Row,Depth (%)\n14,120", "Row 2: A depth is from"), ("Row,Depth (%)\n14,20\n14,30", "Row 3: .*already"),
-        ("Row,Action,Date\n14,sleeve,03/04/2025", "not a clear date"), ("Row,Decision,Note\n14,cleared,x", "Only a dent"),
-        ("Depth (%)\n20", "no column for the dig"), ("Row,Depth (%)\n14,", "0 rows"),
+        ("Row,Depth (%)\n13,50\n9999,20", "Row 3: No anomaly is listed at row 9999"),
+        ("Distance (m),Depth (%)\n3,50", "Row 2: No anomaly"),
+        ("Dig,Action\nD99-1,sleeve", "Row 2: There is no dig"),
+        ("Row,Action\n14,paint", "Row 2: 'paint' is not an action"),
+        ("Row,Depth (mm)\n14,12", "Row 2: .*more than the wall"),
+        ("Row,Depth\n14,12", "unit is missing"),
+        ("Row,Depth (%)\n14,120", "Row 2: A depth is from"),
+        ("Row,Depth (%)\n14,20\n14,30", "Row 3: .*already"),
+        ("Row,Action,Date\n14,sleeve,03/04/2025", "not a clear date"),
+        ("Row,Decision,Note\n14,cleared,x", "Only a dent"),
+        ("Depth (%)\n20", "no column for the dig"),
+        ("Row,Depth (%)\n14,", "0 rows"),
     ],
-)  # fmt: skip
+)
 def test_a_bad_result_is_named_by_its_row_and_nothing_is_saved(database, text, message):
     key = add_line(database, chain=[segment(end_m=700.0)])[0]
     add_run(database, key, listing(MFL))
     with pytest.raises(InputError, match=message):
-        dig_work.record_results(database, key, read_dig_results(text.replace("\n13,", "\n14,").encode(), "found.csv")[0])
+        dig_work.record_results(
+            database, key, read_dig_results(text.replace("\n13,", "\n14,").encode(), "found.csv")[0]
+        )
     with database.read() as tx:
         assert findings.findings(tx, key).empty
 
@@ -259,18 +320,34 @@ def test_field_depths_correct_the_tool_and_the_features_not_dug(database, underc
     key = add_line(database, chain=[segment(end_m=3000.0, maop=8.9)])[0]
     add_run(database, key, synthetic_listing(3000, 400, 8.7376, years_on=8).to_csv(index=False))
     plan = planned(database, key)
-    blank = results_template(dig_work.anomalies_by_dig(database, plan), system).nlargest(10, "The tool read (% of wall)")
-    filled = blank.assign(**{"Measured depth (% of wall)": blank["The tool read (% of wall)"] + undercall + np.tile([-1, 1], 5)})
-    assert dig_work.record_results(database, key, read_dig_results(filled.to_csv(index=False).encode(), "f.csv")[0], plan.digs) == 10
+    blank = results_template(dig_work.anomalies_by_dig(database, plan), system).nlargest(
+        10, "The tool read (% of wall)"
+    )
+    filled = blank.assign(
+        **{"Measured depth (% of wall)": blank["The tool read (% of wall)"] + undercall + np.tile([-1, 1], 5)}
+    )
+    assert (
+        dig_work.record_results(
+            database, key, read_dig_results(filled.to_csv(index=False).encode(), "f.csv")[0], plan.digs
+        )
+        == 10
+    )
     with database.read() as tx:
         before, after = (findings.last_change(tx, key)[when] for when in ("before", "after"))
     assert before["bias"] == 0 and np.sign(after["bias"]) == -np.sign(undercall)
-    assert np.sign(after["leaks"] + after["ruptures"] - before["leaks"] - before["ruptures"]) == np.sign(undercall)
+    assert np.sign(after["leaks"] + after["ruptures"] - before["leaks"] - before["ruptures"]) == np.sign(
+        undercall
+    )
 
 
 def test_a_corrected_listing_keeps_the_digs_and_their_results(database, line):
     plan = planned(database, line)
-    dig_work.record_results(database, line, [DigResult(dig=dig_at(plan, 10)["dig"], depth_pct=90, made_on=datetime.date(2024, 5, 1))], plan.digs)
+    dig_work.record_results(
+        database,
+        line,
+        [DigResult(dig=dig_at(plan, 10)["dig"], depth_pct=90, made_on=datetime.date(2024, 5, 1))],
+        plan.digs,
+    )
     workbook = open_workbook(listing([(1, 1.0, "AGM,,,,,", "New"), *MFL], 0.5).encode(), "again.csv")
     with database.write() as tx:
         mapping = propose(workbook).mapping

@@ -124,7 +124,7 @@ def test_rules_come_first_and_apply_to_a_feature_that_does_not_grow(database):
     assert plan.digs["priority"].tolist() == ["immediate", "scheduled", "for the target"]
     assert plan.digs[["start_m", "features"]].to_numpy().tolist() == [[500, 1], [900, 2], [100, 1]]
     assert plan.digs["pf"][0] < 1e-4 and plan.digs["reason"][0] == "Immediate: depth > 80% [(d)(1)(iii)]"
-    assert plan.digs["reason"][1].endswith(f"in class 3 or 4; the target needs it for {NOW}")
+    assert plan.digs["reason"][1].endswith(f"in class 3 or 4 [(d)(2)(iv)]; the target needs it for {NOW}")
     assert plan.digs["due"].dt.date.tolist()[:2] == [day, TODAY]
     assert plan.fewest == 2 and plan.spare["start_m"].tolist() == [1500]
     assert reporting.dig_table(plan, "US")["Priority"][0] == "Immediate, overdue"

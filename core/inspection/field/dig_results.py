@@ -70,15 +70,22 @@ class DigResult:
         action = next((name for name, words in _ACTION_WORDS.items() if said.str.fullmatch(words)[0]), None)
         decision = self.decision and self.decision.strip().lower()
         faults = {
-            "Name the anomaly by its row or its distance, or name the dig.": (self.dig, self.row, self.distance_m) == (None,) * 3,
+            "Name the anomaly by its row or its distance, or name the dig.": (
+                self.dig,
+                self.row,
+                self.distance_m,
+            )
+            == (None,) * 3,
             f"'{self.action[:40]}' is not an action. Use one of: {', '.join(ACTIONS)}.": action is None,
-            f"'{(decision or '')[:40]}' is not a decision. Use one of: {', '.join(DECISIONS)}.": decision and decision not in DECISIONS,
+            f"'{(decision or '')[:40]}' is not a decision. Use one of: {', '.join(DECISIONS)}.": decision
+            and decision not in DECISIONS,
             "A decision needs a note that names its analysis.": decision and not self.note.strip(),
-            "A depth is from 0 to 100% of the wall.": not 0 <= (self.depth_pct or 0) <= 100 or (self.depth_mm or 0) < 0,
+            "A depth is from 0 to 100% of the wall.": not 0 <= (self.depth_pct or 0) <= 100
+            or (self.depth_mm or 0) < 0,
             "A length is from 0 to 100 m.": not 0 <= (self.length_mm or 0) <= 100_000,
             "A dent's depth cannot be negative.": (self.dent_mm or 0) < 0,
             "The date lies in the future.": self.made_on and self.made_on > datetime.date.today(),
-        }  # fmt: skip
+        }
         if fault := next((text for text, applies in faults.items() if applies), None):
             raise self.refused(fault)
         object.__setattr__(self, "action", action)

@@ -53,7 +53,9 @@ class Sheet:
         needed = ("distance", "depth", "length", "wall")
         usable = {f: h for f, h in mapping.columns.items() if f not in units.problems or f in needed}
         sheet = cls(name, table, replace(mapping, columns=usable, units=units.found))
-        return replace(sheet, mapping=with_dent_depth(table, sheet.mapping, is_kind(sheet.kinds, "dent"), True)[0])
+        return replace(
+            sheet, mapping=with_dent_depth(table, sheet.mapping, is_kind(sheet.kinds, "dent"), True)[0]
+        )
 
     @property
     def words(self) -> str:

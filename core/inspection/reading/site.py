@@ -45,12 +45,16 @@ def site_columns(
     seams, numbers["seam_clock_deg"] = _seams(listed, line)
     texts = {"marker": _markers(listed), "seam_type": seams}
     blank = np.full(len(order), np.nan)
-    return {name: blank if np.isnan(values).all() else values[order] for name, values in numbers.items()} | {
-        name: pd.array(
-            pc.if_else(pc.equal(own.texts, ""), None, own.texts).take(own.codes[order]), dtype="str"
-        )
-        for name, own in texts.items()
-    } | {"beyond_range": (measures["depth"].above | measures["crack_depth"].above)[order]}
+    return (
+        {name: blank if np.isnan(values).all() else values[order] for name, values in numbers.items()}
+        | {
+            name: pd.array(
+                pc.if_else(pc.equal(own.texts, ""), None, own.texts).take(own.codes[order]), dtype="str"
+            )
+            for name, own in texts.items()
+        }
+        | {"beyond_range": (measures["depth"].above | measures["crack_depth"].above)[order]}
+    )
 
 
 def _markers(listed: ListedRows) -> Labels:

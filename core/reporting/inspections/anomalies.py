@@ -17,10 +17,29 @@ from ..feature_tables import clock_text
 from ..wording import counted
 
 CSV_COLUMNS = (
-    "type", "response", "rule", "due_days", "not_assessed", "strain_pct", "dent_pct", "position", "touches", "corlas_mpa",
-    "ln_sec_mpa", "fad_mpa", "fails_as", "charpy_j", "charpy_is_default", "critical_depth_pct", "repair_depth_pct",
-    "axial_stress_mpa", "axial_failure_mpa", "life_years", *DENT_LIVES, "remarks",
-)  # fmt: skip
+    "type",
+    "response",
+    "rule",
+    "due_days",
+    "not_assessed",
+    "strain_pct",
+    "dent_pct",
+    "position",
+    "touches",
+    "corlas_mpa",
+    "ln_sec_mpa",
+    "fad_mpa",
+    "fails_as",
+    "charpy_j",
+    "charpy_is_default",
+    "critical_depth_pct",
+    "repair_depth_pct",
+    "axial_stress_mpa",
+    "axial_failure_mpa",
+    "life_years",
+    *DENT_LIVES,
+    "remarks",
+)
 _PLURALS = {
     types.SCC: "SCC colonies", types.WRINKLE: "wrinkles or buckles", types.OVALITY: "ovalities",
     **{name: f"{name[:-1]}ies" for name in (types.SEAM, types.GIRTH, types.OTHER)},
@@ -94,7 +113,8 @@ def verdict(rows: pd.DataFrame, system: UnitSystem, opening: str = "Also listed"
             ]
         )
         sentences.append(
-            f"The rules call for repair of {what}{f', {urgent:,} at once' * bool(urgent)}; first is row {first['row']}, "
+            f"The rules call for repair of {what}{f', {urgent:,} at once' * bool(urgent)}; first is row "
+            f"{first['row']}, "
             f"at {DISTANCE.unit(system).text(first['distance_m'], 6)}: {first['rule']}."
         )
     if len(lacking := live[live["missing"] != ""]):
@@ -117,15 +137,22 @@ def together(*verdicts: tuple[bool | None, str]) -> tuple[bool | None, str]:
     )
 
 
-def warnings(rows: pd.DataFrame, settings: Case, in_commands: bool = False) -> list[str]:
-    """What is needed for those that cannot be assessed, and what the results of the others rest on."""
+def needs(rows: pd.DataFrame) -> list[str]:
+    """Why some cannot be assessed, and what it would take."""
     if rows.empty:
         return []
     live = rows[~rows["repaired"]]
-    found = [
+    return [
         f"Not assessed, {_by_type(own) or 'metal loss'} ({_rows_text(own)}): {cause}{_critical_text(own)}"
         for cause, own in live[live["missing"] != ""].groupby("missing")
     ]
+
+
+def warnings(rows: pd.DataFrame, settings: Case, in_commands: bool = False) -> list[str]:
+    """`needs`, and then what the results of the others rest on."""
+    if rows.empty:
+        return []
+    live = rows[~rows["repaired"]]
     sized = live[live["crack_mpa"].notna()]
     is_axial, maop = sized["corlas_mpa"].notna(), sized["maop_mpa"]
     body, weld = (f"{value:g} ft·lb" for value in ((5, 1) if settings["crack_incidents"] else (13, 4)))
@@ -134,17 +161,19 @@ def warnings(rows: pd.DataFrame, settings: Case, in_commands: bool = False) -> l
     checks = {
         f"No toughness is given, so these take the default of 49 CFR 192.712(e)(2), {body} in the body and {weld} in a "
         f"weld ({{}}). {charpy}": sized[sized["charpy_is_default"]],
-        f"Under {DUCTILE_FROM_J} J (15 ft·lb) steel may be brittle, which {CRACK_MODELS[settings['crack_model']]} does not "
-        "allow for. By the assessment diagram, these would fail below MAOP ({}), so the choice of model decides the dig.":
-            sized[brittle & (sized["fad_mpa"] < maop) & (sized["crack_mpa"] >= maop)],
-        "By the chosen model these should have failed at MAOP already ({}). Either the inputs are too cautious, or they "
+        f"Under {DUCTILE_FROM_J} J (15 ft·lb) steel may be brittle, which "
+        f"{CRACK_MODELS[settings['crack_model']]} does not "
+        "allow for. By the assessment diagram, these would fail below MAOP ({}), so the choice of model "
+        "decides the dig.": sized[brittle & (sized["fad_mpa"] < maop) & (sized["crack_mpa"] >= maop)],
+        "By the chosen model these should have failed at MAOP already ({}). Either the inputs are too "
+        "cautious, or they "
         "are critical.": sized[sized["crack_mpa"] < maop],
         "Girth cracks are checked against the axial stress of pressure alone ({}). Ground movement usually governs. "
         + stress: sized[~is_axial & (settings["axial_stress"] == 0)],
         "Fatigue life is not assessed without a pressure record, nor a colony's growth without a rate ({}). "
         + cases: live[_has_no_life(live)],
-    }  # fmt: skip
-    return found + [text.format(_rows_text(own)) for text, own in checks.items() if len(own)]
+    }
+    return needs(rows) + [text.format(_rows_text(own)) for text, own in checks.items() if len(own)]
 
 
 def _critical_text(rows: pd.DataFrame) -> str:
@@ -201,9 +230,13 @@ def _position(rows: pd.DataFrame) -> pd.Series:
 def as_csv_table(rows: pd.DataFrame) -> pd.DataFrame:
     """`CSV_COLUMNS`, for programs: always SI."""
     table = rows.assign(
-        not_assessed=rows["missing"], position=_position(rows), touches=touches(rows), remarks=remarks(rows),
-        due_days=rows["due_days"].astype("Int64"), charpy_is_default=rows["charpy_is_default"].where(rows["charpy_j"].notna()).astype("boolean"),
-    )  # fmt: skip
+        not_assessed=rows["missing"],
+        position=_position(rows),
+        touches=touches(rows),
+        remarks=remarks(rows),
+        due_days=rows["due_days"].astype("Int64"),
+        charpy_is_default=rows["charpy_is_default"].where(rows["charpy_j"].notna()).astype("boolean"),
+    )
     return table[list(CSV_COLUMNS)].round(4)
 
 
@@ -224,6 +257,7 @@ def as_display_table(rows: pd.DataFrame, system: UnitSystem) -> pd.DataFrame:
     def shown(name: str) -> pd.Series:
         return pressure.show(rows[name]).round(0 if system == "US" else 2)
 
+    rule = rows["rule"].astype("str")
     failing = rows["burst_mpa"].where(
         rows["type"] != types.LOSS, np.fmin(rows["burst_mpa"], rows["crack_mpa"])
     )
@@ -233,7 +267,6 @@ def as_display_table(rows: pd.DataFrame, system: UnitSystem) -> pd.DataFrame:
         "Anomaly": rows["type"].astype("str"),
         "Response": rows["response"].astype("str").replace(NO_ACTION, "none needed"),
         "Days allowed": rows["due_days"],
-        "Why": rows["rule"].astype("str").where((rows["response"] != NOT_ASSESSED) & (rows["rule"] != ""), rows["missing"]),
         "Depth (% of wall)": sized_depth(rows).round(1),
         "Dent (% of diameter)": rows["dent_pct"].round(2),
         size.title("Length"): size.show(rows["length_mm"]).round(1),
@@ -241,6 +274,7 @@ def as_display_table(rows: pd.DataFrame, system: UnitSystem) -> pd.DataFrame:
         "Estimated strain (%)": rows["strain_pct"].round(2),
         "Top or bottom": _position(rows),
         "Touches": touches(rows),
+        "Why": rule.where((rows["response"] != NOT_ASSESSED) & (rule != ""), rows["missing"]),
         "Fails as": rows["fails_as"],
         "Depth at the repair limit (% of wall)": rows["repair_depth_pct"].round(1),
         "Depth that fails at MAOP (% of wall)": rows["critical_depth_pct"].round(1),
@@ -282,7 +316,9 @@ def summary_table(rows: pd.DataFrame) -> pd.DataFrame:
 def method_text(settings: Case) -> str:
     return (
         f"Cracks are judged by {CRACK_MODELS[settings['crack_model']]}, with nominal wall and strength, at the sizes "
-        f"{'reported plus the tolerance' if settings['add_tolerance'] else 'reported'}. A dent's strain is estimated from "
-        "its listed sizes: that can flag a dent, and never clears one. A crack's life counts from its run, and a dent's "
+        f"{'reported plus the tolerance' if settings['add_tolerance'] else 'reported'}. A dent's strain "
+        "is estimated from "
+        "its listed sizes: that can flag a dent, and never clears one. A crack's life counts from its "
+        "run, and a dent's "
         "from when it was made. The Ln-Sec and FAD forms and the dent lives are unconfirmed."
     )

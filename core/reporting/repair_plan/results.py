@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 
 from ...inspection.assessment.fitting import FEWEST_DIGS
 from ...inspection.reading.mapping import METAL_LOSS
+from ...risk.planning.dig_names import DONE
 from ...units import DISTANCE, SIZE, UnitSystem
 from ..feature_tables import clock_text
 from ..inspection_quality import unity_axes
@@ -19,12 +20,14 @@ TYPICAL_DEPTH = 40.0
 
 
 def results_template(rows: pd.DataFrame, system: UnitSystem) -> pd.DataFrame:
-    """A row for each unrepaired anomaly of the planned digs. `read_dig_results` reads it back."""
+    """A row for each unrepaired anomaly of the planned digs, the deepest of each first. `read_dig_results`
+    reads it back."""
     rows, distance, size = (
         rows[(rows["dig"] != "") & ~rows["repaired"]],
         DISTANCE.unit(system),
         SIZE.unit(system),
     )
+    rows = rows.sort_values(["dig", "depth_pct"], ascending=[True, False], na_position="first", kind="stable")
     return pd.DataFrame({
         "Dig": rows["dig"], "Run": rows["run_year"], "Row": rows["row"], "Listed as": rows["type"].astype("str"),
         distance.title("Listed at"): distance.show(rows["distance_m"]).round(2), "Clock": clock_text(rows["clock_deg"]),
@@ -36,26 +39,36 @@ def results_template(rows: pd.DataFrame, system: UnitSystem) -> pd.DataFrame:
 
 def findings_table(found: pd.DataFrame, system: UnitSystem) -> pd.DataFrame:
     distance, size = DISTANCE.unit(system), SIZE.unit(system)
-    return pd.DataFrame({
-        "Dig": found["dig"], "Run": found["run_year"].astype("str"), "Row": found["row"], "Kind": found["kind"],
-        distance.title("Distance"): distance.show(found["distance_m"]).round(2),
-        "The tool read (% of wall)": found["depth_pct"].round(1), "Measured (% of wall)": found["field_depth_pct"].round(1),
-        size.title("Listed length"): size.show(found["length_mm"]).round(1),
-        size.title("Measured length"): size.show(found["field_length_mm"]).round(1),
-        size.title("Measured dent"): size.show(found["dent_mm"]).round(2),
-        "Action": found["action"], "Decision": found["decision"], "Date": found["made_on"], "By": found["who"],
-        "Note": found["note"],
-    }).dropna(axis=1, how="all")  # fmt: skip
+    return pd.DataFrame(
+        {
+            "Dig": found["dig"],
+            "Run": found["run_year"].astype("str"),
+            "Row": found["row"],
+            "Kind": found["kind"],
+            distance.title("Distance"): distance.show(found["distance_m"]).round(2),
+            "The tool read (% of wall)": found["depth_pct"].round(1),
+            "Measured (% of wall)": found["field_depth_pct"].round(1),
+            size.title("Listed length"): size.show(found["length_mm"]).round(1),
+            size.title("Measured length"): size.show(found["field_length_mm"]).round(1),
+            size.title("Measured dent"): size.show(found["dent_mm"]).round(2),
+            "Action": found["action"],
+            "Decision": found["decision"],
+            "Date": found["made_on"],
+            "By": found["who"],
+            "Note": found["note"],
+        }
+    ).dropna(axis=1, how="all")
 
 
-def log_table(entries: pd.DataFrame, system: UnitSystem) -> pd.DataFrame:
+def log_table(entries: pd.DataFrame, planned: pd.Series, system: UnitSystem) -> pd.DataFrame:
     """The digs that someone has given a status, the latest first."""
     own, unit = (
         entries[entries["who"] != ""].sort_values("changed_at", ascending=False),
         DISTANCE.unit(system),
     )
+    status = own["status"].mask((own["status"] == DONE) & own["name"].isin(planned), "dug, and still needed")
     return pd.DataFrame({
-        "Dig": own["name"], "Status": own["status"], "Reason": own["reason"], "By": own["who"],
+        "Dig": own["name"], "Status": status, "Reason": own["reason"], "By": own["who"],
         "When (UTC)": own["changed_at"], unit.title("From"): unit.show(own["start_m"]).round(2),
         unit.title("To"): unit.show(own["end_m"]).round(2),
     })  # fmt: skip
@@ -73,9 +86,13 @@ def unity_plot(found: pd.DataFrame, tolerance: float) -> go.Figure:
     ):
         if len(own):
             figure.add_scatter(
-                x=own["depth_pct"], y=own["field_depth_pct"], name=name, mode="markers", text="Row " + own["row"].astype("str"),
+                x=own["depth_pct"],
+                y=own["field_depth_pct"],
+                name=name,
+                mode="markers",
+                text="Row " + own["row"].astype("str"),
                 marker={"color": colour, "symbol": symbol, "size": 9},
-            )  # fmt: skip
+            )
     return figure.update_layout(height=380)
 
 
@@ -90,7 +107,8 @@ def accuracy_text(found: pd.DataFrame) -> str:
             else f"From {FEWEST_DIGS} on, they correct the rest."
         )
         texts.append(
-            f"{counted(len(own), 'metal-loss feature' if is_loss else 'crack')} of the {year} run measured, on average, "
+            f"{counted(len(own), 'metal-loss feature' if is_loss else 'crack')} of the {year} run "
+            "measured, on average, "
             f"{abs(error):.1f}% of wall {'deeper' if error > 0 else 'shallower'} than the tool read. {use}"
         )
     return " ".join(texts)
@@ -123,4 +141,7 @@ def change_text(change: dict[str, Any]) -> str:
     subject = f"The failures expected of the {change['after']['undug']:,} metal-loss features not dug"
     if how_many(before) == how_many(after):
         return f"{subject} stay at {how_many(after)}."
-    return f"{subject} {'rose' if after > before else 'fell'} from {how_many(before)} to {how_many(after)}, through {change['after']['years'][1]}."
+    return (
+        f"{subject} {'rose' if after > before else 'fell'} from {how_many(before)} to "
+        f"{how_many(after)}, through {change['after']['years'][1]}."
+    )

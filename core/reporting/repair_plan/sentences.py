@@ -213,13 +213,15 @@ def rule_advice(plan: RepairPlan, system: UnitSystem) -> list[str]:
             len(restricted) > 1
         )
         found.append(
-            f"Until its immediate and overdue digs are made, {rule.paragraph or 'the rules'} limits {part.segment.name} to "
+            f"Until its immediate and overdue digs are made, {rule.paragraph or 'the rules'} limits "
+            f"{part.segment.name} to "
             f"{'one of these, as you choose: ' * rule.operator_chooses}{listed}.{others}"
         )
     if dated := [(part.deadline, part.segment.name) for part in plan.segments if part.deadline]:
         (year, reason), name = min(dated)
         found.append(
-            f"The rules {'asked' if year < plan.years[0] else 'ask'} for the next assessment of {name} by {year}: {reason}."
+            f"The rules {'asked' if year < plan.years[0] else 'ask'} for the next assessment of {name} by "
+            f"{year}: {reason}."
         )
     return found + [f"The schedule dates {counted(later, 'more dig')} after {plan.until}."] * bool(later)
 
@@ -257,7 +259,8 @@ def notes(plan: RepairPlan) -> list[str]:
             f"Rules: {each.name}{f', following {each.as_of}' * bool(each.as_of)}. {each.note}".strip()
             for each in used
         ),
-        f"The rules go by the sizes reported{', plus the tolerance of the tool' * plan.pipeline.assessment['add_tolerance']}.",
+        "The rules go by the sizes "
+        f"reported{', plus the tolerance of the tool' * plan.pipeline.assessment['add_tolerance']}.",
         f"Targets: {'; '.join(dict.fromkeys(part.target_source for part in plan.segments))}."
         + (
             f" They are judged on the worst {ROUTE.unit('SI').text(WINDOW_M)} (1 mile) of each segment. The risk "

@@ -83,7 +83,8 @@ class _Page:
     def __init__(self, plan: RepairPlan, sheet: DigSheet, system: UnitSystem) -> None:
         self.plan, self.sheet, self.dig, self.system = plan, sheet, sheet.dig, system
         self.unit, self.size, dig = DISTANCE.unit(system), SIZE.unit(system), sheet.dig
-        self.segment = next(part.segment for part in plan.segments if part.segment.id == dig["segment_id"])
+        part = next(part for part in plan.segments if part.segment.id == dig["segment_id"])
+        self.segment, self.rules = part.segment, part.rule_set.name
         self.dug, rows = sheet.site.joints[sheet.site.joints["is_dug"]], sheet.anomalies
         self.weld = self.dug.iloc[0] if len(self.dug) else None
         self.origin = dig["start_m"] if self.weld is None else self.weld["start_m"]
@@ -114,7 +115,7 @@ class _Page:
             "reason": dig["reason"],
             "pipe": f"{segment.name}: {self.size.text(segment.diameter)} {segment.grade}, MAOP "
             f"{PRESSURE.unit(self.system).text(segment.maop)}, {segment.fluid.replace('-', ' ')}",
-            "run": f"{self.sheet.run.year} run, {self.sheet.run.name}",
+            "run": f"{self.sheet.run.year} run, {self.sheet.run.name[:50]} · Rules: {self.rules[:50]}",
             "caution": lowest is not None and safe_pressure(lowest, self.system),
             "finding": self._finding(),
             "joints": self._joints(),
@@ -138,7 +139,10 @@ class _Page:
             if marker is not None:
                 gap = self.origin - marker["distance_m"]
                 goal = "the start of the dig" if self.weld is None else "the reference weld"
-                text = f"{marker['marker'][:110]}. Go {self._far(abs(gap))} {'downstream' if gap >= 0 else 'upstream'} to {goal}."
+                text = (
+                    f"{marker['marker'][:110]}. Go {self._far(abs(gap))} "
+                    f"{'downstream' if gap >= 0 else 'upstream'} to {goal}."
+                )
             found.append((f"Marker {way}", text))
         if self.weld is None:
             found.append(
@@ -190,7 +194,8 @@ class _Page:
         """In a dig of several joints, a tape is hooked on the nearest weld upstream."""
         joints = self.dug[self.dug["start_m"] <= distance_m + 1e-6].tail(1)
         return "".join(
-            f"{str(joint.name)[:12] if pd.notna(joint.name) else 'weld'} + {self.unit.show(distance_m - joint.start_m):.2f}"
+            f"{str(joint.name)[:12] if pd.notna(joint.name) else 'weld'} + "
+            f"{self.unit.show(distance_m - joint.start_m):.2f}"
             for joint in joints.itertuples()
         )
 
@@ -249,11 +254,22 @@ class _Page:
             if span / step <= 14
         )
         return {
-            "boxes": boxes[::-1], "labels": labels, "dig": (x(dig["start_m"]), max(x(dig["end_m"]) - x(dig["start_m"]), _SMALLEST)),
-            "welds": [x(place) for place in pd.concat([self.dug["start_m"], ends]).dropna().round(3).unique()],
+            "boxes": boxes[::-1],
+            "labels": labels,
+            "dig": (x(dig["start_m"]), max(x(dig["end_m"]) - x(dig["start_m"]), _SMALLEST)),
+            "welds": [
+                x(place) for place in pd.concat([self.dug["start_m"], ends]).dropna().round(3).unique()
+            ],
             "seams": [
-                (x(joint.start_m), x(joint.start_m + joint.length_m), round(_HEIGHT * joint.seam_clock_deg / 360, 1))
+                (
+                    x(joint.start_m),
+                    x(joint.start_m + joint.length_m),
+                    round(_HEIGHT * joint.seam_clock_deg / 360, 1),
+                )
                 for joint in self.dug.dropna(subset=["length_m", "seam_clock_deg"]).itertuples()
             ],
-            "ticks": [(x(self.origin + self.unit.store(tick)), f"{tick:g}") for tick in np.arange(0, span + 1e-9, step).round(6)],
-        }  # fmt: skip
+            "ticks": [
+                (x(self.origin + self.unit.store(tick)), f"{tick:g}")
+                for tick in np.arange(0, span + 1e-9, step).round(6)
+            ],
+        }

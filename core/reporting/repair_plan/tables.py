@@ -31,11 +31,13 @@ def _lead_features(digs: pd.DataFrame, system: UnitSystem) -> list[str]:
         leads.itertuples(), clock_text(leads["clock_deg"]), remarks(leads), strict=True
     ):
         sizes = [
-            *[lead.type] * (lead.type != LOSS), *[lead.side] * (lead.side != "unknown"),
+            *[lead.type] * (lead.type != LOSS),
+            *[lead.side] * (lead.side != "unknown"),
             *[f"{lead.depth_pct:.0f}% deep"] * bool(lead.depth_pct >= 0),
             *[f"dented {lead.dent_pct:.1f}% of the diameter"] * bool(lead.dent_pct > 0),
-            *[f"{size.text(lead.length_mm, 3)} long"] * bool(lead.length_mm > 0), *[f"at {clock}"] * isinstance(clock, str),
-        ]  # fmt: skip
+            *[f"{size.text(lead.length_mm, 3)} long"] * bool(lead.length_mm > 0),
+            *[f"at {clock}"] * isinstance(clock, str),
+        ]
         run = f" of the {lead.run_year} run" * bool(lead.run_id != digs["run_id"][lead.Index])
         texts.append(f"Row {lead.row:.0f}{run}: {', '.join(sizes)}" + f"; {said}" * bool(said))
     return texts
@@ -93,8 +95,10 @@ def dig_names(plan: RepairPlan, system: UnitSystem, most: int) -> dict[tuple[int
     unit, ranks = DISTANCE.unit(system), len(plan.digs)
     return {
         (int(dig.run_id), float(dig.start_m), float(dig.end_m)): (
-            f"{f'Rank {rank}, {dig.dig}' if rank <= ranks else 'Not planned'}: {dig.segment}, at {unit.text(dig.start_m, 7)}, "
-            f"{counted(dig.features, 'feature')}, {f'{dig.depth_pct:.0f}% deep' if dig.depth_pct >= 0 else dig.lead_type}"
+            f"{f'Rank {rank}, {dig.dig}' if rank <= ranks else 'Not planned'}: {dig.segment}, at "
+            f"{unit.text(dig.start_m, 7)}, "
+            f"{counted(dig.features, 'feature')}, "
+            f"{f'{dig.depth_pct:.0f}% deep' if dig.depth_pct >= 0 else dig.lead_type}"
         )
         for rank, dig in enumerate(
             pd.concat([plan.digs[:most], plan.spare[:most]])[:most].itertuples(), start=1

@@ -254,9 +254,15 @@ def _anomalies(found: Findings, system: UnitSystem) -> Section:
     cracks = ~dents & ~unsized & ((rows["type"] != LOSS) | rows["due_days"].notna())
     parts = {
         "Dents": (dents, ("Dent (", "Estimated strain", "Top or", "Touches", "Life (")),
-        "Cracks, and other anomalies at a weld": (cracks, ("Anomaly", "Depth (%", "CorLAS", "Modified", "FAD", "Fails as", "Axial stress at", "Life (")),
-        "Cracks and weld anomalies with no depth": (unsized & ~dents, ("Anomaly", "Length", "Depth at the", "Depth that")),
-    }  # fmt: skip
+        "Cracks, and other anomalies at a weld": (
+            cracks,
+            ("Anomaly", "Depth (%", "CorLAS", "Modified", "FAD", "Fails as", "Axial stress at", "Life ("),
+        ),
+        "Cracks and weld anomalies with no depth": (
+            unsized & ~dents,
+            ("Anomaly", "Length", "Depth at the", "Depth that"),
+        ),
+    }
     blocks: list[str | Chart | Table] = [Table(anomalies.summary_table(rows))]
     for title, (own, starts) in parts.items():
         columns = [
@@ -336,12 +342,19 @@ def _costs_text(segment: Segment, costs: Sequence[float], currency: str) -> str:
 def _basis(found: Findings, system: UnitSystem) -> list[Section]:
     currency = found.risk.criteria["currency"]
     printed = [item for item in SEGMENT_INPUTS if item.name not in DETAILS]
-    details = pd.DataFrame([
-        {"Segment": segment.name}
-        | {item.label: "not given" if (value := getattr(segment, item.name)) is None else value_text(item, value, system)
-           for item in SEGMENT_INPUTS if item.name in DETAILS[1:]}
-        for segment in found.segments
-    ])  # fmt: skip
+    details = pd.DataFrame(
+        [
+            {"Segment": segment.name}
+            | {
+                item.label: "not given"
+                if (value := getattr(segment, item.name)) is None
+                else value_text(item, value, system)
+                for item in SEGMENT_INPUTS
+                if item.name in DETAILS[1:]
+            }
+            for segment in found.segments
+        ]
+    )
     pipe = pd.DataFrame([
         {"Segment": segment.name}
         | {item.label: value_text(item, getattr(segment, item.name), system) for item in printed}

@@ -88,33 +88,58 @@ class Measure(NamedTuple):
 
 MEASURED = {
     "burst-ratio": Measure("Burst pressure ÷ MAOP", "burst {} {:g} × MAOP", is_loss, _ratio("burst_mpa")),
-    "safe-ratio": Measure("Safe pressure ÷ MAOP", "safe pressure {} {:g} × MAOP", is_loss, _ratio("safe_mpa")),
+    "safe-ratio": Measure(
+        "Safe pressure ÷ MAOP", "safe pressure {} {:g} × MAOP", is_loss, _ratio("safe_mpa")
+    ),
     "depth": Measure("Depth (% of wall)", "depth {} {:g}%", is_loss, _depth, "metal loss", True),
     "general-depth": Measure(
-        "Depth of general corrosion (% of wall)", "general corrosion {} {:g}% deep",
-        lambda rows: is_loss(rows) & _may_be_general(rows), _depth, "general corrosion", True,
+        "Depth of general corrosion (% of wall)",
+        "general corrosion {} {:g}% deep",
+        lambda rows: is_loss(rows) & _may_be_general(rows),
+        _depth,
+        "general corrosion",
+        True,
     ),
     "seam-ratio": Measure(
         "Metal loss on a seam, as a crack: failure pressure ÷ MAOP",
-        "metal loss on the seam fails, as a crack, at {} {:g} × MAOP", is_loss, _ratio("crack_mpa"),
+        "metal loss on the seam fails, as a crack, at {} {:g} × MAOP",
+        is_loss,
+        _ratio("crack_mpa"),
     ),
     "crack-ratio": Measure(
-        "Crack: failure pressure ÷ MAOP", "crack fails at {} {:g} × MAOP",
-        lambda rows: is_crack(rows) | _among(rows, "type", types.DENT), _ratio("crack_mpa"),
+        "Crack: failure pressure ÷ MAOP",
+        "crack fails at {} {:g} × MAOP",
+        lambda rows: is_crack(rows) | _among(rows, "type", types.DENT),
+        _ratio("crack_mpa"),
     ),
-    "crack-depth": Measure("Crack: depth with any metal loss (% of wall)", "crack {} {:g}% deep", is_crack, _depth, "crack", True),
-    "dent-depth": Measure("Dent: depth (% of diameter)", "dent {} {:g}% of the diameter", is_dent, lambda rows: column(rows, "dent_pct"), "dent"),
-    "dent-mm": Measure("Dent: depth (mm)", "dent {} {:g} mm deep", is_dent, lambda rows: column(rows, "dent_mm"), "dent"),
+    "crack-depth": Measure(
+        "Crack: depth with any metal loss (% of wall)", "crack {} {:g}% deep", is_crack, _depth, "crack", True
+    ),
+    "dent-depth": Measure(
+        "Dent: depth (% of diameter)",
+        "dent {} {:g}% of the diameter",
+        is_dent,
+        lambda rows: column(rows, "dent_pct"),
+        "dent",
+    ),
+    "dent-mm": Measure(
+        "Dent: depth (mm)", "dent {} {:g} mm deep", is_dent, lambda rows: column(rows, "dent_mm"), "dent"
+    ),
     "dent-loss": Measure(
-        "Dent: depth of its metal loss (% of wall)", "dent with metal loss {} {:g}% deep",
+        "Dent: depth of its metal loss (% of wall)",
+        "dent with metal loss {} {:g}% deep",
         lambda rows: is_dent(rows) & (is_loss(rows) | _flag(rows, "has_loss")),
-        lambda rows: _loss_in_dent(rows, "depth_pct", "loss_pct"), "dent with metal loss", True,
+        lambda rows: _loss_in_dent(rows, "depth_pct", "loss_pct"),
+        "dent with metal loss",
+        True,
     ),
     "dent-sharpness": Measure(
-        "Dent: length ÷ depth", "dent's length {} {:g} × its depth", lambda rows: _among(rows, "type", types.DENT),
+        "Dent: length ÷ depth",
+        "dent's length {} {:g} × its depth",
+        lambda rows: _among(rows, "type", types.DENT),
         lambda rows: column(rows, "length_mm") / column(rows, "dent_mm"),
     ),
-}  # fmt: skip
+}
 
 
 class Condition(NamedTuple):

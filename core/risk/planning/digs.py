@@ -234,7 +234,8 @@ class _Stretch:
         self.dismissed = np.logical_and.reduceat(lies_under(stretches, self.start, self.start), self.first)
 
     def failures(self, years: Array, share: float = 1.0) -> tuple[Array, Array, Array]:
-        """At a share of MAOP: by dig, way and year; those that no dig removes; and by item and way, the next few years'."""
+        """At a share of MAOP: by dig, way and year; those that no dig removes; and by item and way, the next
+        few years'."""
         count, listed = len(self.first), len(self.rows)
         by_dig, hidden, soon = (
             np.zeros((count, 2, len(years))),

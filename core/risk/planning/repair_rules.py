@@ -121,9 +121,12 @@ class ScheduleLine:
 
     def __post_init__(self) -> None:
         _check(
-            self, Number("from_stress_pct", "Hoop stress", bounds=(0, 100)), Number("starts_at", "Start", bounds=(0.5, 10)),
-            Number("ends_at", "End", bounds=(0.5, 10)), Number("years", "Years", positive=True, bounds=(0, 50)),
-        )  # fmt: skip
+            self,
+            Number("from_stress_pct", "Hoop stress", bounds=(0, 100)),
+            Number("starts_at", "Start", bounds=(0.5, 10)),
+            Number("ends_at", "End", bounds=(0.5, 10)),
+            Number("years", "Years", positive=True, bounds=(0, 50)),
+        )
         if self.ends_at <= self.starts_at:
             raise InputError("The line must end at a higher burst pressure than it starts at.", "ends_at")
 

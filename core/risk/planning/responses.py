@@ -41,7 +41,10 @@ def responses(rows: pd.DataFrame, rule_set: RuleSet, settings: Case) -> pd.DataF
         offer(rule.met_by(rows, location), own, rule.cited)
     if rule_set.growing_into_repair:
         years = np.where(is_crack(rows), column(rows, "repair_years"), np.nan)
-        text = f"crack is expected to reach the repair limit before the next inspection [{rule_set.growing_into_repair}]"
+        text = (
+            "crack is expected to reach the repair limit before the next inspection "
+            f"[{rule_set.growing_into_repair}]"
+        )
         offer(
             hca & np.isinf(days) & (years < _NEXT_INSPECTION_YEARS),
             np.maximum(np.floor(365 * years), 365),

@@ -38,7 +38,11 @@ def _address(name: str, run_id: int, row: int) -> str | None:
 
 
 def show_anomalies(line: Pipeline, rows: pd.DataFrame) -> None:
-    system, names = layout.system(), [name for name in rows["type"].cat.categories if (rows["type"] == name).any()]
+    system, names = (
+        layout.system(),
+        [name for name in rows["type"].cat.categories if (rows["type"] == name).any()],
+    )
+    layout.warnings(reporting.warnings(rows, line.assessment)[len(reporting.needs(rows)) :])
     with st.container(horizontal=True, vertical_alignment="bottom"):
         chosen = st.selectbox(
             "Show", ["all", *names], key="anomaly_type", bind="query-params", width=320,

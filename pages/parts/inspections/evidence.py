@@ -12,7 +12,7 @@ from core.reporting.comparison import not_listed_table
 from core.risk.network import Run
 from core.store import forecasts, inspections
 
-from .. import layout, stored
+from .. import layout, menu, stored
 
 _ROW, _DEPTH = "Row of the listing", "Depth in the ditch (% of wall)"
 
@@ -37,6 +37,9 @@ def edit_field_depths(run: Run) -> None:
     st.write(
         f"A depth measured in the ditch replaces the tool's. With {FEWEST_DIGS} or more, they also measure the tool's "
         "bias and sizing error, and so correct every feature that has not been dug. Include those since repaired."
+    )
+    menu.link(
+        "repair-plan", "Record all that a dig found and did", pipeline=run.pipeline_id, plan_tab="Dig results"
     )
     table = pd.DataFrame(
         {_ROW: saved["row"], _DEPTH: saved["field_depth_pct"], "The tool read": saved["depth_pct"]}

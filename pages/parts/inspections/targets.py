@@ -44,7 +44,9 @@ def choose_switches(line: Pipeline) -> None:
     saved = {item.name: line.assessment[item.name] for item in RULE_SWITCHES}
     with st.container(horizontal=True, vertical_alignment="center"):
         chosen = {
-            item.name: st.checkbox(item.label, saved[item.name], help=item.help, key=f"{item.name}_{line.id}_{saved}")
+            item.name: st.checkbox(
+                item.label, saved[item.name], help=item.help, key=f"{item.name}_{line.id}_{saved}"
+            )
             for item in RULE_SWITCHES
         }
         if stored.button("Apply", disabled=chosen == saved):

@@ -103,9 +103,11 @@ def _crack_cohorts(
         is_measured, 0.0, np.fmax(depth_tolerance / TOLERANCE_IN_SD, column(rows, "measured_sd_pct"))
     )
     shapes = rows[["type", "side", "diameter_mm", "wall_mm", "smys_mpa", "maop_mpa", "charpy_j"]].assign(
-        wall_mm=rows["wall_mm"].round(2), assessed_length_mm=_stepped(rows["assessed_length_mm"].to_numpy(), _LENGTH_STEP),
-        dent_mm=_stepped(rows["dent_mm"].to_numpy(), _DENT_STEP), length_sd=_stepped(length_tolerance, 2.0) / TOLERANCE_IN_SD,
-    )  # fmt: skip
+        wall_mm=rows["wall_mm"].round(2),
+        assessed_length_mm=_stepped(rows["assessed_length_mm"].to_numpy(), _LENGTH_STEP),
+        dent_mm=_stepped(rows["dent_mm"].to_numpy(), _DENT_STEP),
+        length_sd=_stepped(length_tolerance, 2.0) / TOLERANCE_IN_SD,
+    )
     first, shape = _distinct(shapes)
     fails, ruptures = _failing(shapes.iloc[first], settings, share)
     sizes = pd.DataFrame(

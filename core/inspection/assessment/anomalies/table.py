@@ -114,7 +114,9 @@ def _missing(rows: pd.DataFrame, is_crack: Array) -> pd.Series:
         (is_crack & rows["assessed_length_mm"].isna(), NO_LENGTH),
         (rows["is_dented"] & rows["dent_mm"].isna(), NO_DENT_DEPTH),
     ]
-    return pd.Series(np.select([own for own, _ in reasons], [text for _, text in reasons], ""), rows.index, dtype="str")
+    return pd.Series(
+        np.select([own for own, _ in reasons], [text for _, text in reasons], ""), rows.index, dtype="str"
+    )
 
 
 def can_grow(rows: pd.DataFrame) -> tuple[Array, Array]:
