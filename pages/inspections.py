@@ -64,12 +64,13 @@ rule = INTERACTION_RULES.get(line.assessment["interaction"])
 
 
 def overview() -> None:
-    set_aside = any("set aside and not assessed" in note for note in run.notes)
     layout.verdict(
         *anomaly_wording.together(
             tables.verdict(features, system),
             anomaly_wording.verdict(others, system),
-            (None, "Some rows could not be read, and are not assessed.") if set_aside else (True, ""),
+            (None, "Some rows could not be read, and are not assessed.")
+            if run.has_unread_rows
+            else (True, ""),
         )
     )
     unrepaired = features[~features["repaired"]]

@@ -3,31 +3,29 @@
 import streamlit as st
 
 from core.reporting import risk as reporting
-from core.reporting.risks import record
+from core.reporting.risks import overview, record
+from core.reporting.risks.figures import strip_chart
 from core.reporting.wording import money
+from core.risk.along_line import profile
+from core.risk.budget.programme import Programme
 from core.risk.matrix import NOT_ASSESSED, OVER, Measure
 from core.risk.threat_curves import YEARS_AHEAD, this_year
-from core.store import network, results, settings
+from core.risk.trees import some_of
+from core.store import planning, results, routes, settings
+from core.workflow import network as workflow
 from pages.parts import address, layout, menu, stored
 from pages.parts.matrix import risk_matrix
+from pages.parts.network import board, scope
+from pages.parts.network.map import has_routes, map_downloads, show_map
+from pages.parts.network.route import offer_cuts
 from pages.parts.segment_panel import show_segment
 from pages.parts.stored_settings import stored_case_editor
 
 layout.title("Risk matrix")
-lines = stored.read(network.pipelines)
-if not lines:
-    st.info("There are no pipelines yet. Add one, or bring back the demo network.")
-    menu.link("segments", "Add a pipeline")
-    st.stop()
-stored.refresh_results()
-
-# The demo and the user's own lines are never on one matrix.
-own, demo = ([line for line in lines if line.is_demo == flag] for flag in (False, True))
-scopes = {"own": ("All your pipelines", own), "demo": ("Demo network (synthetic)", demo)}
-scopes = {key: scope for key, scope in scopes.items() if scope[1]} | {str(x.id): (x.name, [x]) for x in lines}
+lines = scope.ready_pipelines()
 first, second, third = st.columns([1.2, 2, 1], vertical_alignment="bottom", gap="medium")
 with first:
-    shown = scopes[address.select("Pipelines", {key: scope[0] for key, scope in scopes.items()}, "scope")][1]
+    scope_name, shown = scope.choose_scope(lines)
 year = second.slider("Year", this_year(), this_year() + YEARS_AHEAD, key="year", bind="query-params")
 with third.container(gap=None):
     cumulative = st.toggle(
@@ -35,7 +33,12 @@ with third.container(gap=None):
     )
     per_km = st.toggle("Per km", key="per_km", bind="query-params")
 
-risk = stored.risk(tuple(line.id for line in shown), Measure(cumulative, per_km))
+    with_average = scope.average_switch()
+
+ids = tuple(line.id for line in shown)
+risk, annual = (
+    stored.risk(ids, Measure(*own, with_average)) for own in ((cumulative, per_km), (False, False))
+)
 table, currency = risk.table(year), risk.criteria["currency"]
 layout.verdict(*reporting.headline(risk, table, year))
 crossing = table["year_over_limit"].fillna(0).between(year + 1, year + 5) & (table["status"] != OVER)
@@ -53,7 +56,9 @@ layout.figures(
     (
         "Total risk" + ("" if cumulative else " a year"),
         money(risk.total(year), currency),
-        "Leaks and ruptures, each times its cost, summed over the assessed segments.",
+        "Leaks and ruptures, each times its cost, summed over the segments."
+        + f" Industry averages are {table['average_risk'].sum() / max(table['risk'].sum(), 1e-300):.0%} of it."
+        * with_average,
     ),
     (
         "Features with ERF > 1",
@@ -61,19 +66,22 @@ layout.figures(
         "Inspected and unrepaired. They need repair or a lower pressure, whatever the probability.",
     ),
     (
-        "Not assessed",
-        f"{(table['status'] == NOT_ASSESSED).sum():,}",
-        "Segments with no inspection and no case. They are not on the matrix, and their risk is unknown.",
+        "Not fully assessed",
+        f"{((table['threats_not_assessed'] > 0) | table['failed']).sum():,} of {len(table):,}",
+        f"Segments with a threat that is not assessed; on {(table['status'] == NOT_ASSESSED).sum():,}, none is. "
+        + ("The industry average stands in." if with_average else "What is not assessed is in no figure."),
     ),
 )
 
-left, right = st.columns([1, 1.25], gap="medium")
-with left:
-    cell, listed = risk_matrix(risk, table)
-    stored.demo_notice(shown[0])
-with right:
+
+def segment_list() -> None:
     st.caption(
-        f"Segments in cell {cell}. Click the cell again for all." if cell else "Segments, the worst first"
+        (
+            f"Segments in cell {cell}. Click the cell again for all."
+            if cell
+            else "Segments, the greatest risk first."
+        )
+        + " ▲ is over the limit; ◆ is within it, but breaks a rule or its target."
     )
     list_key = f"list_{cell}_{year}_{hash(tuple(listed['id'][:50]))}"
 
@@ -82,9 +90,35 @@ with right:
             address.choose("segment", int(listed["id"].iloc[position]))
 
     frame, formats = reporting.segment_list(risk, listed)
+    height = min(35 * len(frame) + 38, 213) if is_mapped else 318
     layout.table(
-        frame, "segments", formats, height=318, key=list_key, on_select=pick, selection_mode="single-cell"
+        frame, "segments", formats, height=height, key=list_key, on_select=pick, selection_mode="single-cell"
     )
+
+
+def usual_programme() -> Programme:
+    with database.read() as tx:
+        budget = workflow.budget(tx, ids, with_average=with_average)
+        return budget.programme(workflow.usual_amount(budget, planning.yearly_amount(tx)))
+
+
+is_mapped, database = has_routes(table), stored.database()
+left, right = st.columns([1, 1.25], gap="medium")
+with left:
+    cell, listed = risk_matrix(risk, table)
+    stored.demo_notice(shown[0])
+with st.container(horizontal=True, vertical_alignment="center"):
+    menu.link(
+        "budget",
+        "What should we spend it on?",
+        scope=scope_name,
+        **{} if with_average else {"average": "false"},
+    )
+    board.report_button(usual_programme)
+    if not is_mapped:
+        menu.link("segments", "Add a route, to see a map", pipeline=ids[0], segments_tab="Route")
+with st.container() if is_mapped else right:
+    segment_list()
 
 with st.container(border=True):
     names = dict(zip(table["id"].tolist(), table["pipeline"] + " · " + table["name"], strict=True))
@@ -92,6 +126,24 @@ with st.container(border=True):
         "Segment", names, "segment", default=int((listed if len(listed) else table)["id"].iloc[0])
     )
     show_segment(risk, table[table["id"] == chosen].iloc[0], year)
+if is_mapped:
+    with right:
+        digs = stored.read(results.candidate_digs)
+        digs = digs[digs["pipeline_id"].isin(ids) & (digs["rule_due"].dt.year <= year)].rename(
+            columns={"rule_due": "due"}
+        )
+        st.caption(
+            f"Risk in {year}, and the digs that the rules require by then. Click a segment to see why."
+        )
+        show_map(risk, table, digs, "map", chosen, lambda key: address.choose("segment", key), 330)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            map_downloads(table, digs, risk.limit, f"risk-{year}")
+            if (
+                unmapped := table["pipeline"][~table["pipeline_id"].isin(stored.read(routes.routes))]
+                .unique()
+                .tolist()
+            ):
+                layout.caption(f"No route: {some_of(unmapped, 3)}.")
 
 
 def agenda() -> None:
@@ -102,14 +154,32 @@ def agenda() -> None:
     layout.table(due, "what-to-do", {due.columns[2]: "localized"})
     st.caption(
         "A few standard actions are compared, each as if taken now, by the annual risk left in the year that the "
-        "segment is over the limit. Their cost is not weighed."
+        "segment is over the limit. Their cost is not weighed: Budget does that."
     )
 
 
 def along_the_line() -> None:
-    line = table.loc[table["id"] == chosen, "pipeline"].iloc[0]
-    layout.caption(f"{line} in {year}. Choose a segment of another pipeline to see that one.")
-    layout.chart(reporting.along_line(risk, table[table["pipeline"] == line], layout.system()))
+    line = next(each for each in shown if each.id == table.loc[table["id"] == chosen, "pipeline_id"].iloc[0])
+    own, along = (
+        table[table["pipeline_id"] == line.id],
+        profile(annual, stored.read(results.candidate_digs), line.id, year),
+    )
+    layout.caption(
+        f"{line.name} in {year}. Listed anomalies count where they lie, and all else is spread over its segment. "
+        "Choose a segment of another pipeline to see that one."
+    )
+    layout.chart(strip_chart(along, own, currency, layout.system()), "strip")
+    if len(own) > 1:
+        layout.chart(reporting.along_line(risk, own, layout.system()))
+    offer_cuts(line)
+
+
+def assess_first() -> None:
+    if (unknown := overview.to_assess(annual)).empty:
+        st.write("Corrosion, SCC and mechanical damage are assessed on every segment.")
+    else:
+        layout.table(unknown, "what-to-assess-first", {unknown.columns[2]: "localized"})
+    layout.caption(overview.average_note(risk))
 
 
 def pipelines() -> None:
@@ -151,6 +221,8 @@ layout.tabs(
     "view",
     {
         "What to do, and by when": agenda,
+        "What to assess first": assess_first,
+        "What has changed": lambda: board.what_has_changed(annual),
         "Along the line": along_the_line,
         "Over time": lambda: layout.chart(reporting.over_time(risk, year)),
         "Pipelines": pipelines,

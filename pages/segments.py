@@ -8,6 +8,7 @@ from core.store import inspections, network, settings
 from core.units import ROUTE
 from core.workflow.demo import add_demo, remove_demo
 from pages.parts import layout, menu, segment_forms, stored
+from pages.parts.network.route import edit_route
 from pages.parts.reports import report_menu
 
 layout.title("Segments")
@@ -67,6 +68,7 @@ if lines:
         report_menu(line.id)
     layout.tabs("segments_tab", {
         "Segments": lambda: segment_forms.edit_table(line),
+        "Route": lambda: edit_route(line),
         "Saved cases": lambda: saved_cases(line),
         "Rename or delete": lambda: manage(line),
     })  # fmt: skip

@@ -10,7 +10,7 @@ import typer
 from ..errors import PipeRiskError
 from ..version import __version__
 from ..workflow.workers import keep_numpy_to_one_thread
-from . import backup, cases, compare, cycles, forecasts, listings, report, serve, stored, trees
+from . import backup, budget, cases, compare, cycles, forecasts, listings, report, serve, stored, trees
 
 app = typer.Typer(
     name="piperisk", add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None,
@@ -29,6 +29,7 @@ app.command()(report.report)
 app.command()(compare.compare)
 app.command()(forecasts.backtest)
 app.command()(forecasts.plan)
+app.command()(budget.budget)
 app.command()(backup.backup)
 app.command()(backup.restore)
 

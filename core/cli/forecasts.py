@@ -11,6 +11,7 @@ from .common import (
     DatabaseOption,
     JsonOption,
     existing_database,
+    only_our_output,
     tell,
     unit_system,
     warn,
@@ -81,7 +82,7 @@ def plan(
     system = unit_system(units)
     database = existing_database(db)
     bring_up_to_date(database)
-    with database.read() as tx:
+    with only_our_output(), database.read() as tx:
         found = repair_plan(tx, pipeline, until=until, rule_set=rules)
     found = with_lasting_names(database, found)
     if sheets:

@@ -31,7 +31,10 @@ Encoding = Annotated[str | None, typer.Option(help="The text's encoding, if it i
 Decimal = Annotated[str | None, typer.Option(help="The decimal mark, . or , if the file leaves it open.")]
 Wall = Annotated[str | None, typer.Option(help='Nominal wall, such as "0.344 in", for rows that give none.')]
 _ROWS_AT_ONCE, _MOST_REMARKS = 200_000, 30
-_FLAGS = {name: f"Use --{name}." for name in ("sheet", "run", "wall", "decimal", "encoding", "year")}
+_FLAGS = {
+    name: f"Use --{name}."
+    for name in ("sheet", "run", "wall", "decimal", "encoding", "year", "line", "crs", "swap")
+}
 _FLAGS["header_row"] = "Or write header_row = and its number at the top of a --mapping file."
 
 

@@ -6,7 +6,17 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..errors import InputError, unknown
-from .common import DatabaseOption, existing_database, read_file, tell, unit_system, write_file, write_out
+from .budget import NoAverage, best_programme
+from .common import (
+    DatabaseOption,
+    existing_database,
+    only_our_output,
+    read_file,
+    tell,
+    unit_system,
+    write_file,
+    write_out,
+)
 
 if TYPE_CHECKING:
     from ..units import UnitSystem
@@ -35,21 +45,49 @@ def report(
         str | None, typer.Option(help="For a corrosion case: burst-models or correlation.")
     ] = None,
     db: DatabaseOption = None,
+    of_network: Annotated[
+        bool, typer.Option("--network", help="Of all your pipelines, for a board.")
+    ] = False,
+    amount: Annotated[
+        float | None,
+        typer.Option(help="With --network, the yearly budget. Default: the one kept on the Budget page."),
+    ] = None,
+    years: Annotated[int, typer.Option(help="With --network, the years of the programme.")] = 5,
+    no_average: NoAverage = False,
+    snapshot: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help="With --network, also keep a snapshot, for later reports to compare with."
+        ),
+    ] = None,
 ) -> None:
-    """Write the report of a case, a pipeline or a segment, or a workbook of features and digs."""
+    """Write the report of a case, a segment, a pipeline or the network, or a workbook of features and digs."""
     system = unit_system(units)
     ending = output.suffix.lower() if output else ".html"
     if ending not in (".html", ".htm", ".xlsx"):
         raise InputError(
             "--output must end in .html or .xlsx. For a PDF, print the HTML file from a browser."
         )
-    if case_file and not (pipeline or segment or until or rules or ending == ".xlsx"):
+    misplaced = (
+        (case_file, segment, study, year, until, rules, ending == ".xlsx")
+        if of_network
+        else (amount, snapshot)
+    )
+    if any(misplaced):
+        raise InputError(
+            "--network gives an HTML report, and goes with --amount, --years, --no-average, --snapshot and --pipeline."
+        )
+    if of_network:
+        with only_our_output():
+            data = _of_network(db, amount, years, not no_average, pipeline, snapshot, system)
+    elif case_file and not (pipeline or segment or until or rules or ending == ".xlsx"):
         data = _of_case(case_file, system, study, year)
     elif pipeline and not (case_file or study):
         from ..reporting.reports.pipelines import pipeline_report
         from ..reporting.reports.workbook import pipeline_workbook
         from ..store import network
         from ..workflow.assess import assess
+        from ..workflow.compare import compare_usual_runs
         from ..workflow.report import findings
 
         database = existing_database(db)
@@ -58,6 +96,7 @@ def report(
         ids = {each.name.casefold(): each.id for each in chain}
         if segment and segment.casefold() not in ids:
             raise unknown("segment", segment, [each.name for each in chain])
+        compare_usual_runs(database, pipeline)
         assess(database)
         found = findings(
             database, pipeline, ids[segment.casefold()] if segment else None, year, None, until, rules
@@ -69,7 +108,8 @@ def report(
         )
     else:
         raise InputError(
-            "Give either a case file or --pipeline. --study goes with a case; --segment, --until, --rules and "
+            "Give either a case file or --pipeline, or --network. --study goes with a case; --segment, "
+            "--until, --rules and "
             "a workbook go with a pipeline."
         )
     if output:
@@ -77,6 +117,29 @@ def report(
         tell(f"Wrote {output}.")
     else:
         write_out(data)
+
+
+def _of_network(
+    db: Path | None,
+    amount: float | None,
+    years: int,
+    with_average: bool,
+    pipeline: str | None,
+    snapshot: str | None,
+    system: "UnitSystem",
+) -> bytes:
+    from ..reporting.reports.network import network_report
+    from ..store import snapshots
+    from ..workflow.network import as_snapshot, network_findings
+
+    database = existing_database(db)
+    programme = best_programme(database, amount, years, with_average, pipeline)
+    with database.read() as tx:
+        found = network_findings(tx, programme)
+    if snapshot:
+        with database.write() as tx:
+            snapshots.save(tx, snapshot, as_snapshot(tx, programme.budget.risk))
+    return network_report(found, system).to_html()
 
 
 def _of_case(path: Path, system: "UnitSystem", study: str | None, year: int | None) -> bytes:

@@ -91,6 +91,18 @@ def import_file(
     dig_results: Annotated[
         bool, typer.Option("--dig-results", help="The file is a table of what crews found and did.")
     ] = False,
+    route: Annotated[
+        bool,
+        typer.Option(
+            "--route", help="The file is a route: GeoJSON, KML, KMZ, a zipped shapefile or a table."
+        ),
+    ] = False,
+    line: Annotated[str | None, typer.Option(help="With --route, which of the file's lines.")] = None,
+    crs: Annotated[str | None, typer.Option(help="With --route, its coordinate system's EPSG code.")] = None,
+    swap: Annotated[bool, typer.Option("--swap", help="With --route, swap latitude and longitude.")] = False,
+    reverse: Annotated[
+        bool, typer.Option("--reverse", help="With --route, it runs against the odometer.")
+    ] = False,
 ) -> None:
     """Store an inspection listing, or a table of segments. It is stored whole or not at all."""
     from ..inspection.reading.run_dates import run_details
@@ -111,6 +123,9 @@ def import_file(
         return
     if not (pipeline := " ".join((pipeline or "").split())):
         raise InputError("Say which pipeline the listing is of with --pipeline, or pass --segments.")
+    if route:
+        _import_route(file, pipeline, line, crs, swap, reverse, db)
+        return
     if dig_results:
         _import_dig_results(file, pipeline, db)
         return
@@ -164,6 +179,27 @@ def import_file(
         ask_about_remarks(listing)
         tell(*listing.notes, *[f"The run is dated {day}{f', by {tool}' * bool(tool)}."] * bool(day))
         print(f"Imported the {when} run into {pipeline}: {listing.summary}.")
+
+
+def _import_route(
+    file: Path, pipeline: str, line: str | None, crs: str | None, swap: bool, reverse: bool, db: Path | None
+) -> None:
+    from ..files.routes import LARGEST_FILE, read_route_file
+    from ..risk.routes import route_from
+    from ..store import network, routes
+    from ..workflow.routes import checked
+
+    route, warnings = route_from(read_route_file(read_file(file, LARGEST_FILE), file.name), line, crs, swap)
+    route = route.reversed() if reverse else route
+    with existing_database(db).write() as tx:
+        own = network.own_pipeline(tx, pipeline)
+        sentence, doubts = checked(tx, own.id, route)
+        routes.save_route(tx, own.id, route)
+    warn([*warnings, *doubts])
+    tell(
+        f"{sentence} If those are the wrong way round, import it again {'without' if reverse else 'with'} --reverse."
+    )
+    print(f"Imported the route of {own.name}: {route.length_m / 1000:,.3f} km.")
 
 
 def _import_dig_results(file: Path, pipeline: str, db: Path | None) -> None:
@@ -231,6 +267,8 @@ def assess(
     db: DatabaseOption = None,
 ) -> None:
     """Solve the segments whose inputs have changed, and print every segment's annual risk as CSV."""
+    import numpy as np
+
     from ..files.export import to_csv
     from ..reporting.plain_data import to_json
     from ..reporting.risks.record import far_from_record
@@ -261,10 +299,12 @@ def assess(
         )
     table = risk.table(year).rename(columns={"name": "segment", "pf": "annual_pf"})
     tell(f"Solved {solved:,} of {len(table):,} segments." if len(table) else "There are no segments yet.")
-    table = table.assign(year=year)[[
+    averages = np.einsum("scw,sw->s", risk.unassessed_failures, risk.costs)[table.index]
+    table = table.assign(year=year, average_risk=averages)
+    table = table.iloc[np.lexsort((-averages, -table["risk"].fillna(-1)))][[
         "pipeline", "segment", "is_demo", "year", "annual_pf", "consequence", "risk", "status", "governing",
         "year_over_limit", "year_over_target", "features_over_erf", "threats_not_assessed", "leaks_per_year",
-        "ruptures_per_year", "leak_cost", "rupture_cost",
+        "ruptures_per_year", "leak_cost", "rupture_cost", "breaks", "average_risk",
     ]]  # fmt: skip
     write_out(f"{to_json(table.to_dict('records'))}\n".encode() if as_json else to_csv(table))
 

@@ -6,48 +6,78 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from ..risk.matrix import NOT_ASSESSED, OVER, Measure, NetworkRisk
+from ..risk.baseline import CAUSES, IN_MATERIAL, MATERIAL
+from ..risk.matrix import NOT_ASSESSED, OVER, NetworkRisk
+from ..risk.standing import BREAKS_RULE, IN_BREACH, OVER_TARGET
 from ..risk.threat_curves import ThreatCurve
 from ..risk.trees import some_of
 from ..units import PER_KM_YEAR, ROUTE, UnitSystem
 from .curves import probability_lines
-from .style import BLUE, GREY, RED, label, line_style, log_range, new_figure, reference_line
+from .style import BLUE, GREY, ORANGE, RED, label, line_style, log_range, new_figure, reference_line
 from .wording import counted, how_many, method_text, money, probability
 
 
 def headline(risk: NetworkRisk, table: pd.DataFrame, year: int) -> tuple[bool | None, str]:
-    """Whether every segment is within the limit (None if that is not known), and a sentence saying so."""
+    """Whether every segment meets the limit, the rules and its target (None if that is not known), and a sentence."""
     over, unknown = table[table["status"] == OVER], int((table["status"] == NOT_ASSESSED).sum())
     currency, total = risk.criteria["currency"], counted(len(table), "segment")
     blind = f" {counted(unknown, 'segment')} not assessed." if unknown else ""
     if unsolved := table["name"][table["failed"]].tolist():
         blind += f" A threat could not be assessed in full on {some_of(unsolved, 3)}."
+    breaches = ""
+    for column, what in (
+        ("breaks_rule", "The repair rules are not met on"),
+        ("is_over_target", "The probability target is exceeded on"),
+    ):
+        if names := table["name"][table[column]].tolist():
+            breaches += f" {what} {names[0] if len(names) == 1 else counted(len(names), 'segment')}."
     if unknown == len(table) and not unsolved:
-        return (
-            None,
-            "No segment is assessed yet. Import an inspection, or save a mechanism's case to a segment.",
-        )
+        worst, advice = table.iloc[0], "Import an inspection, or save a mechanism's case to a segment."
+        if pd.notna(worst["risk"]):
+            advice = (
+                f"At the industry average the greatest risk is on {worst['name']} ({worst['pipeline']}), "
+                f"{money(worst['risk'], currency)} against a limit of {money(risk.limit, currency)}: start there."
+            )
+        return None, f"No segment is assessed yet. {advice}"
     if len(over):
         worst = over.iloc[0]
         return False, (
             f"In {year}, {len(over):,} of {total} {'is' if len(over) == 1 else 'are'} over the risk limit. "
             f"The worst is {worst['name']} ({worst['pipeline']}): {money(worst['risk'], currency)} against "
-            f"{money(risk.limit, currency)}, mostly from {worst['governing'].lower()}.{_advice(worst)}{blind}"
+            f"{money(risk.limit, currency)}, mostly from {lower_first(worst['governing'])}.{breaches}{blind}"
         )
     later = table[table["year_over_limit"].fillna(0) > year].sort_values("year_over_limit", kind="stable")
     outlook = f"None crosses it by {risk.curves.years[-1]}."
     if len(later):
         outlook = f"{later.iloc[0]['name']} is the first to cross it, in {later.iloc[0]['year_over_limit']}."
-        outlook += _advice(later.iloc[0])
     return (
-        None if blind else True,
-        f"In {year}, no assessed segment is over the risk limit. {outlook}{blind}",
+        False if breaches else None if blind else True,
+        f"In {year}, no assessed segment is over the risk limit. {outlook}{breaches}{blind}",
     )
 
 
-def _advice(segment: pd.Series) -> str:
-    action = segment["action"]
-    return f" What helps most there: {action[0].lower()}{action[1:]}." if action else ""
+def lower_first(text: str) -> str:
+    return text[:1].lower() + text[1:]
+
+
+def standing_text(table: pd.DataFrame) -> pd.Series:
+    """For each segment, all that it breaks; or else its status."""
+    unknown = (table["status"] == NOT_ASSESSED).map({True: "Not assessed. It ", False: "It "}).astype("str")
+    return (unknown + table["breaks"]).where(table["breaks"] != "", table["status"].str.capitalize())
+
+
+def segment_verdict(row: pd.Series) -> tuple[bool | None, str]:
+    """`row` is of `NetworkRisk.table`."""
+    gaps = int(row["threats_not_assessed"])
+    unknown = f" {counted(gaps, 'threat')} not assessed." * bool(gaps and row["status"] != NOT_ASSESSED)
+    if row["status"] in IN_BREACH:
+        return False, f"{row['name']} {row['breaks']}.{unknown}"
+    if row["status"] == NOT_ASSESSED:
+        return None, f"{row['name']} is not assessed." + f" It {row['breaks']}." * bool(row["breaks"])
+    meets = "meets the risk limit, the repair rules and its probability target"
+    if row["failed"]:
+        return None, f"{row['name']} is only partly assessed. That part {meets}.{unknown}"
+    return None if gaps else True, f"{row['name']} {meets}.{unknown}"
 
 
 def _cut(share: float) -> str:
@@ -85,8 +115,25 @@ def threat_table(risk: NetworkRisk, position: int, year: int, curves: Iterable[T
         else (name, NOT_ASSESSED, "", "")
         for index, (threat, name) in enumerate(risk.curves.threats.items())
     ]
+    threats, order = list(risk.curves.threats), list(pf)
+    for index, (cause, (name, _)) in enumerate(CAUSES.items()):
+        if risk.average_failures[position, index].any():
+            amount = risk.average_risk[position, index, risk.column(year)]
+            each = (
+                risk.average_failures[position, index]
+                @ risk.costs[position]
+                / risk.average_failures[position, index].sum()
+            )
+            source = "Industry average" + ", not assessed" * (cause in threats)
+            if cause == MATERIAL and any(risk.assessed[position, threats.index(own)] for own in IN_MATERIAL):
+                source += "; it overlaps fatigue and girth welds"
+            place = threats.index(cause) if cause in threats else len(rows)
+            rows[place : place + 1] = [
+                (name, probability(-np.expm1(-amount / each)), money(amount, currency), source)
+            ]
+            order[place : place + 1] = [amount / each]
     table = pd.DataFrame(rows, columns=["Threat", f"Pf in {year} ({risk.measure.text})", "Risk", "From"])
-    return table.iloc[(-pf).argsort(kind="stable")]
+    return table.iloc[(-np.array(order)).argsort(kind="stable")]
 
 
 def ways_table(risk: NetworkRisk, row: pd.Series, year: int, system: UnitSystem) -> pd.DataFrame:
@@ -135,9 +182,11 @@ def segment_list(risk: NetworkRisk, table: pd.DataFrame) -> tuple[pd.DataFrame, 
     amount, cost = risk_title(risk), f"Cost of a failure ({risk.criteria['currency']})"
     listed = pd.DataFrame(
         {
-            "Segment": table["status"].map({OVER: "▲ "}).fillna("") + table["name"],
+            "Segment": table["status"].map({OVER: "▲ ", BREAKS_RULE: "◆ ", OVER_TARGET: "◆ "}).fillna("")
+            + table["name"],
             amount: table["risk"].round(),
-            "Mostly from": table["governing"].where(table["status"] != NOT_ASSESSED, NOT_ASSESSED),
+            "Mostly from": table["governing"].replace("", NOT_ASSESSED),
+            "Standing": standing_text(table),
             "Over limit from": table["year_over_limit"],
             "Pipeline": table["pipeline"],
             f"Pf ({risk.measure.text})": table["pf"],
@@ -176,7 +225,12 @@ def along_line(risk: NetworkRisk, table: pd.DataFrame, system: UnitSystem) -> go
     _risk_axis(figure, risk, table["risk"].to_numpy())
     bottom, top = 10 ** np.array(figure.layout.yaxis.range)
     for status, members in table.groupby("status"):
-        colour, pattern = {OVER: (RED, "/"), NOT_ASSESSED: (GREY, "x")}.get(str(status), (BLUE, ""))
+        colour, pattern = {
+            OVER: (RED, "/"),
+            BREAKS_RULE: (ORANGE, "."),
+            OVER_TARGET: (ORANGE, "-"),
+            NOT_ASSESSED: (GREY, "x"),
+        }.get(str(status), (BLUE, ""))
         figure.add_bar(
             x=unit.show((members["start_m"] + members["end_m"]) / 2),
             width=unit.show(members["end_m"] - members["start_m"]),
@@ -204,6 +258,11 @@ def over_time(risk: NetworkRisk, year: int) -> go.Figure:
     for index, name in enumerate(risk.curves.threats.values()):
         if assessed[index]:
             figure.add_scatter(x=years, y=totals[index], name=name, mode="lines", line=line_style(index))
+    if risk.measure.with_average:
+        averages = (risk.average_risk * lengths).sum(axis=(0, 1))
+        figure.add_scatter(
+            x=years, y=averages, name="Industry average", mode="lines", line={"color": GREY, "dash": "dot"}
+        )
     figure.add_vline(year, line={"color": GREY, "width": 1})
     return _risk_axis(figure, risk, np.vstack([totals, whole]), with_limit=False).update_layout(
         hovermode="x unified"
@@ -215,7 +274,9 @@ def segment_threats(risk: NetworkRisk, position: int, year: int, target: float) 
         risk.curves.threats.values(), risk.threat_pf[position], risk.assessed[position], strict=True
     )
     lines = {name: pf for name, pf, known in assessed if known}
-    comparable = risk.measure == Measure() and np.isnan(risk.targets["ruptures"][position])
+    comparable = not (risk.measure.cumulative or risk.measure.per_km) and np.isnan(
+        risk.targets["ruptures"][position]
+    )
     title = f"Pf ({risk.measure.text})"
     figure = probability_lines(risk.curves.years, lines, title, "Year", target if comparable else None)
     figure.add_vline(year, line={"color": GREY, "width": 1})

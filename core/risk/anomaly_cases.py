@@ -19,6 +19,8 @@ PAGES = {
     **dict.fromkeys((types.DENT, types.GOUGE), "mechanical-damage"),
 }
 """The threat whose page shows each type."""
+LISTED = "Listed anomaly, row "
+"""How the title of such a case begins."""
 _EXAMPLES = {"fatigue": "fatigue-seam"}
 
 
@@ -49,6 +51,6 @@ def case_for(row: pd.Series, threat: str, segment: Segment, cases: Sequence[Segm
     size = ", at the depth of the repair limit, since it has none" * bool(depth and not is_sized)
     return case.changed(
         **changes,
-        title=f"Row {row['row']} of the {row['run_year']} run: {row['type']}{size}",
+        title=f"{LISTED}{row['row']} of the {row['run_year']} run: {row['type']}{size}",
         source=f"With {source}",
     )

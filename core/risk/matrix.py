@@ -12,15 +12,26 @@ from ..cases import Case
 from ..reliability import series, series_lower_bound
 from ..reliability.trees import FaultTree
 from .actions import Actions, actions
+from .baseline import CAUSES, average_rates
 from .criteria import band_edges
 from .network import PER_SEGMENT_TARGETS, Segment, stored_segment
+from .standing import NOT_ASSESSED, OVER, PARTLY_ASSESSED, WITHIN, standing
 from .targets import targets_for
 from .threat_curves import hazard_of
 from .tree_parts import pipeline_parts, segment_parts
 from .trees import LiveTree, StoredTree, segment_top
 
-OVER, WITHIN, NOT_ASSESSED = "over the limit", "within the limit", "not assessed"
-PARTLY_ASSESSED = "partly assessed"
+__all__ = [
+    "NOT_ASSESSED",
+    "OVER",
+    "PARTLY_ASSESSED",
+    "WITHIN",
+    "Measure",
+    "NetworkCurves",
+    "NetworkRisk",
+    "cell_name",
+]
+AVERAGED = " (industry average)"
 
 
 @dataclass(frozen=True)
@@ -65,6 +76,8 @@ class Measure:
 
     cumulative: bool = False
     per_km: bool = False
+    with_average: bool = False
+    """Whether the industry average stands in for what is not assessed."""
 
     @property
     def text(self) -> str:
@@ -113,6 +126,39 @@ class NetworkRisk:
         self.risk = amount * self.consequence
         by_cost = by_number * rupture_cost[..., None] + leaking * (leak_cost - rupture_cost)[..., None]
         self.threat_risk = by_cost * np.nan_to_num(amount)[:, None]
+        self.average_failures = np.zeros((len(segments), len(CAUSES), 2))
+        """By segment and each of `CAUSES`: leaks and ruptures a year, where the industry average is counted."""
+        self.average_risk = np.zeros((len(segments), len(CAUSES), len(curves.years)))
+        if self.measure.with_average:
+            self._add_averages(np.nan_to_num(total), lengths)
+
+    @cached_property
+    def unassessed_failures(self) -> Array:
+        """What `average_failures` is when the average is counted."""
+        threats, rates = list(self.curves.threats), average_rates(self.curves.segments)
+        for index, cause in enumerate(CAUSES):
+            if cause in threats:
+                rates[self.assessed[:, threats.index(cause)], index] = 0.0
+        return np.asarray(rates * self.length_km[:, None, None])
+
+    def _add_averages(self, hazard: Array, lengths: Array) -> None:
+        """They stand beside a segment's own fault tree, and do not grow."""
+        self.average_failures, curves = self.unassessed_failures, self.curves
+        ages = np.maximum(curves.years - curves.segments["year_built"].to_numpy()[:, None], 0)
+        years = ages if self.measure.cumulative else np.ones(ages.shape)
+        leaks, ruptures = self.average_failures.sum(axis=1).T[..., None] * years
+        self.leaks, self.ruptures = np.nan_to_num(self.leaks) + leaks, np.nan_to_num(self.ruptures) + ruptures
+        total, failures = hazard + leaks + ruptures, np.maximum(self.leaks + self.ruptures, 1e-300)
+        self.segment_pf, self.pf = -np.expm1(-total), -np.expm1(-total / lengths)
+        self.consequence = (self.leaks * self.costs[:, :1] + self.ruptures * self.costs[:, 1:]) / failures
+        before, self.risk = (
+            np.nan_to_num(self.risk),
+            (self.pf if self.measure.cumulative else failures / lengths) * self.consequence,
+        )
+        averages = np.einsum("scw,sw,sy->scy", self.average_failures, self.costs, years / lengths)
+        # A cumulative risk goes by a probability, which is less than the sum of its parts.
+        scale = (self.risk / np.maximum(before + averages.sum(axis=1), 1e-300))[:, None]
+        self.threat_risk, self.average_risk = self.threat_risk * scale, averages * scale
 
     def _apply_trees(self, hazard: Array) -> None:
         """A segment's own fault tree takes the place of the plain series of its threats."""
@@ -162,7 +208,12 @@ class NetworkRisk:
 
     @cached_property
     def _annual(self) -> "NetworkRisk":
+        """Of the assessed threats alone, which is what targets and actions go by."""
         return self if self.measure == Measure() else NetworkRisk(self.curves, self.criteria)
+
+    @property
+    def _annual_averages(self) -> Array:
+        return np.asarray(np.einsum("scw,sw->s", self.average_failures, self.costs))
 
     def action_columns(self, year: int) -> Array:
         """The year in which an action is judged: this one, or the later one in which the limit is crossed."""
@@ -170,7 +221,16 @@ class NetworkRisk:
         return np.asarray(self.column(year) + over.argmax(axis=1))
 
     def actions(self, year: int) -> Actions:
-        return actions(self._annual, self.action_columns(year))
+        found, beside = actions(self._annual, self.action_columns(year)), self._annual_averages
+        return replace(
+            found, risk_before=found.risk_before + beside, risk_after=found.risk_after + beside[:, None]
+        )
+
+    def band(self, axis: str, values: Array) -> Array:
+        """From 0 to 4, or −1 where there is no value."""
+        return np.where(
+            np.isnan(values), -1, np.searchsorted(band_edges(self.criteria, axis), values, side="right")
+        )
 
     def fault_tree(self, segment_id: int) -> FaultTree | None:
         """The segment's own tree with any threats assessed since it was stored; None if it has the default."""
@@ -201,20 +261,26 @@ class NetworkRisk:
         pf, risk, known = self.pf[:, now], self.risk[:, now], ~np.isnan(self.pf[:, now])
         options = self.actions(year)
         action, risk_after = options.best()
-        labels = np.array([*self.curves.threats.values(), "Other events in its fault tree"])
+        averaged = (label + AVERAGED for label, _ in CAUSES.values())
+        labels = np.array([*self.curves.threats.values(), *averaged, "Other events in its fault tree"])
 
         def governing(columns: Array | int) -> Array:
             rows = np.arange(len(segments))
-            share = self.threat_risk[rows, :, columns] / np.maximum(self.risk[rows, columns], 1e-300)[:, None]
+            parts = np.hstack([self.threat_risk[rows, :, columns], self.average_risk[rows, :, columns]])
+            share = parts / np.maximum(self.risk[rows, columns], 1e-300)[:, None]
             others = np.where(segments["id"].isin(self.curves.fault_trees), 1 - share.sum(axis=1), -2)
-            largest = np.column_stack([np.where(self.assessed, share, -1), others]).argmax(axis=1)
+            counted = np.hstack([self.assessed, self.average_failures.any(axis=2)])
+            largest = np.column_stack([np.where(counted, share, -1), others]).argmax(axis=1)
             return np.where(known, labels[largest], "")
 
         def first_year(over: Array) -> pd.Series:
             return pd.Series(years[over.argmax(axis=1)], dtype="Int64").where(over.any(axis=1))
 
-        def band(axis: str, values: Array) -> Array:
-            return np.where(known, np.searchsorted(band_edges(self.criteria, axis), values, side="right"), -1)
+        is_assessed = ~np.isnan(self._annual.pf[:, now])
+        averages = self.average_failures.sum(axis=1)
+
+        def numbers(own: Array, way: int) -> Array:
+            return np.where(known, np.nan_to_num(own[:, now]) + averages[:, way], np.nan)
 
         table = segments.assign(
             length_km=self.length_km,
@@ -224,16 +290,15 @@ class NetworkRisk:
             ),
             consequence=self.consequence[:, now],
             risk=risk,
-            status=np.select(
-                [~known, risk > self.limit, segments["failed"]], [NOT_ASSESSED, OVER, PARTLY_ASSESSED], WITHIN
-            ),
+            average_risk=self.average_risk[:, :, now].sum(axis=1),
+            **standing(segments, int(years[now]), is_assessed, risk > self.limit, self._over_target[:, now]),
             governing=governing(now),
             governing_when_due=governing(self.action_columns(year)),
-            year_over_limit=first_year(self.risk > self.limit),
+            year_over_limit=first_year((self.risk > self.limit) & is_assessed[:, None]),
             action=action,
             action_removes=1 - risk_after / np.maximum(options.risk_before, 1e-300),
-            leaks_per_year=self._annual.leaks[:, now],
-            ruptures_per_year=self._annual.ruptures[:, now],
+            leaks_per_year=numbers(self._annual.leaks, 0),
+            ruptures_per_year=numbers(self._annual.ruptures, 1),
             leak_cost=self.costs[:, 0],
             rupture_cost=self.costs[:, 1],
             target=self.targets["total"],
@@ -244,8 +309,8 @@ class NetworkRisk:
             worst_ruptures=self.worst_per_km[1][:, now],
             year_over_target=first_year(self._over_target),
             threats_not_assessed=(~self.assessed).sum(axis=1),
-            likelihood_band=band("likelihood", pf),
-            consequence_band=band("consequence", self.consequence[:, now]),
+            likelihood_band=self.band("likelihood", pf),
+            consequence_band=self.band("consequence", np.where(known, self.consequence[:, now], np.nan)),
         )
         return table.sort_values("risk", ascending=False, kind="stable")
 
@@ -261,10 +326,14 @@ class NetworkRisk:
                 own = self.curves.where((self.curves.segments["pipeline_id"] == line_id).to_numpy())
                 live = LiveTree(tree, pipeline_parts(own, own.fault_trees))
                 whole = float(live.top(self.measure.cumulative)[self.column(year)])
+                if self.measure.with_average:
+                    years = np.maximum(year - members["year_built"], 0) if self.measure.cumulative else 1
+                    beside = (self.average_failures[members.index].sum(axis=(1, 2)) * years).sum()
+                    whole = float(-np.expm1(-hazard_of(np.array(whole)) - beside))
             rows.append({
                 "pipeline": name,
                 "segments": len(members),
-                "assessed": len(known),
+                "assessed": int(self.assessed[members.index].any(axis=1).sum()),
                 "pf": whole,
                 "pf_if_correlated": float(series_lower_bound(parts)) if len(known) else np.nan,
             })  # fmt: skip

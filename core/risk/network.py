@@ -306,6 +306,11 @@ class Run:
     """That of its pipeline's earliest run."""
 
     @property
+    def has_unread_rows(self) -> bool:
+        """Whether some of its metal loss was set aside at import."""
+        return any("set aside and not assessed" in note for note in self.notes)
+
+    @property
     def time(self) -> float:
         """As a year with decimals. A run with no date is taken to be of midsummer."""
         return decimal_year(self.inspected_on) if self.inspected_on else self.year + 0.5

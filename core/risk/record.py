@@ -1,14 +1,10 @@
 """A pipeline's computed failure rates beside those of the public incident record. Nothing is rescaled to it."""
 
-import tomllib
-from functools import cache
-from pathlib import Path
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from scipy import special
 
+from .baseline import incident_record
 from .matrix import NetworkRisk
 
 IN_LINE, FAR_ABOVE, FAR_BELOW = "in line", "far above", "far below"
@@ -19,20 +15,13 @@ _FEWEST = 0.5
 """Where the record has none, the most that it can be said to have."""
 
 
-@cache
-def _record() -> dict[str, Any]:
-    return tomllib.loads(
-        (Path(__file__).parents[2] / "data" / "incident-record.toml").read_text(encoding="utf-8")
-    )
-
-
 def recorded_rates(fluid: str, threat: str) -> tuple[float, float, float]:
     """Per km and year: failures, ruptures, and leaks repaired whether reportable or not. NaN where there is no figure.
 
     >>> [f"{rate:.2g}" for rate in recorded_rates("gas", "external-corrosion")]
     ['1.4e-05', '5.9e-06', '0.0013']
     """
-    own = _record()[fluid.removeprefix("sour-")]
+    own = incident_record()[fluid.removeprefix("sour-")]
     counts = own["causes"].get(_CAUSES.get(threat, threat), (np.nan, np.nan))
     failures, ruptures = (max(count, _FEWEST) / own["km_years"] for count in counts)
     return failures, ruptures, own.get("repaired_leaks", {}).get(threat, np.nan)

@@ -31,7 +31,7 @@ _ROWS = f"""SELECT run_id, "row", distance_m, joint, joint_length_m, offset_m, k
         coalesce(dent_mm, dent_depth_mm) AS dent_depth_mm,
         coalesce(beyond_range, false) AS beyond_range, d.depth_pct AS field_depth_pct, decision,
         coalesce(found.length_mm, field_length_mm) AS field_length_mm,
-        {inspections.REPAIRED} OR (action IS NOT DISTINCT FROM 'grind' AND kind IN ('crack', 'anomaly')) AS repaired
+        {inspections.REPAIRED} AS repaired
     FROM features f LEFT JOIN field_depths d USING (run_id, "row") LEFT JOIN findings found USING (run_id, "row")
     WHERE run_id = ? AND counted AND list_contains(?, kind) ORDER BY distance_m, "row" """
 
@@ -118,7 +118,7 @@ def _moved(tx: Transaction, rows: pd.DataFrame, onto: Odometers, base: Run) -> p
     covers = inspections.covers(tx, base.id)
     recorded = tx.frame("SELECT start_m, end_m FROM repairs WHERE run_id = ?", base.id)
     repaired = lies_under(covers[covers["kind"] != RECOAT], start, start + length) | lies_under(
-        recorded, start, start
+        recorded, start, start + length, inspections.REPAIR_SLACK_M
     )
     return rows.assign(
         distance_m=start, repaired=rows["repaired"] | repaired,

@@ -71,6 +71,8 @@ def set_status(
         status, reason, tx.who, now(), int(place["run_id"]), *map(float, place[["anchor_m", "start_m", "end_m"]]),
         int(known.loc[name, "run_id"]), name,
     )  # fmt: skip
+    if DISMISSED in (status, known.loc[name, "status"]):
+        network.mark_pipeline_stale(tx, pipeline_id)
     tx.log(
         f"Dig {name} of {network.pipeline(tx, pipeline_id).name} is {status}" + f": {reason}" * bool(reason)
     )

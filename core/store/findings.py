@@ -10,8 +10,8 @@ import pandas as pd
 from ..errors import InputError
 from ..inspection.assessment.anomalies.contacts import dent_depth_mm
 from ..inspection.assessment.anomalies.table import CLEARED, DEEPEST_CLEARED_PCT
-from ..inspection.assessment.anomalies.types import LOSS, described
-from ..inspection.field.dig_results import CUT_OUT, NOTHING, RECOAT, SLEEVE, DigResult
+from ..inspection.assessment.anomalies.types import CRACK_LIKE, LOSS, described
+from ..inspection.field.dig_results import CUT_OUT, GRIND, NOTHING, RECOAT, SLEEVE, DigResult
 from ..inspection.reading.mapping import METAL_LOSS
 from ..risk.placement import latest_cover, on_segments
 from ..risk.planning.dig_names import DONE, PLANNED
@@ -19,6 +19,8 @@ from . import anomalies, digs, forecasts, inspections, network, settings
 from .database import Transaction
 
 _NEAR_M = 0.05
+_DEEPEST_GROUND_PCT = 40
+"""Assumed, after ASME B31.8's limit on grinding."""
 
 
 def in_force(tx: Transaction, pipeline_id: int) -> pd.DataFrame:
@@ -101,7 +103,7 @@ def record(
         _check(result, row)
         ends = (dig["start_m"], dig["end_m"]) if dig is not None and is_whole_dig else _extent(row, result)
         made_on, repair = result.made_on or datetime.date.today(), None
-        if result.action in (SLEEVE, CUT_OUT) and (is_whole_dig or not row["repaired"]):
+        if result.action in (SLEEVE, CUT_OUT) and (is_whole_dig or _holds_all_it_meets(rows, row, ends)):
             note = ": ".join(filter(None, (result.action.capitalize(), result.note)))
             repair = inspections.add_repair(tx, int(row["odometer_id"]), ends, made_on, note)
         name = name or _dig_at(row, current)
@@ -127,7 +129,7 @@ def record(
             key: value for key, value in sizes.items() if value is not None
         }
     for place, entry in saved.items():
-        _save(tx, rows.loc[place], entry)
+        _save(tx, rows.loc[place], dict(entry))
     for run_id in rows["run_id"][list(saved)].unique():
         inspections.readings_changed(tx, inspections.run(tx, int(run_id)))
     tx.log(f"Recorded dig results for {len(saved):,} anomalies of {network.pipeline(tx, pipeline_id).name}")
@@ -149,6 +151,14 @@ def _within(rows: pd.DataFrame, dig: pd.Series | None) -> pd.DataFrame:
         (rows["odometer_id"] == dig["run_id"])
         & rows["distance_m"].between(dig["start_m"] - 1e-6, dig["end_m"] + 1e-6)
     ]
+
+
+def _holds_all_it_meets(rows: pd.DataFrame, row: pd.Series, ends: tuple[float, float]) -> bool:
+    """A repair's stretch takes in whatever starts there. Where something reaches beyond it, only the row is marked."""
+    met = rows[
+        (rows["odometer_id"] == row["odometer_id"]) & rows["distance_m"].between(*ends) & ~rows["repaired"]
+    ]
+    return not row["repaired"] and not (met["distance_m"] + met["length_mm"] / 1000 > ends[1] + 1e-6).any()
 
 
 def _dig_at(row: pd.Series, planned: dict[str, pd.Series]) -> str | None:
@@ -200,6 +210,13 @@ def _check(result: DigResult, row: pd.Series) -> None:
         raise result.refused(
             f"The depth is more than the wall of {row['wall_mm']:.4g} mm. A dent's has its own column."
         )
+    sizes = (result.depth_pct, result.depth_mm and 100 * result.depth_mm / row["wall_mm"], row["depth_pct"])
+    if result.action == GRIND and row["type"] not in CRACK_LIKE:
+        raise result.refused(
+            f"Grinding repairs a crack, a gouge or a weld flaw, and row {row['row']} is {row['type']}."
+        )
+    if result.action == GRIND and next(size for size in sizes if size is not None) > _DEEPEST_GROUND_PCT:
+        raise result.refused(f"Grinding cannot repair what is over {_DEEPEST_GROUND_PCT}% of the wall deep.")
     if result.decision == CLEARED and not (row["kind"] == "dent" or row["in_dent"]):
         raise result.refused(f"Only a dent can be cleared, and row {row['row']} is none.")
     if result.decision == CLEARED and dent_pct > DEEPEST_CLEARED_PCT:

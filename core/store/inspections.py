@@ -16,6 +16,7 @@ from . import measured_growth, network
 from .carried_repairs import AS_RECORDED, carry_repairs
 from .database import Transaction
 
+REPAIR_SLACK_M = 0.02
 REPAIRED_BEFORE = f"""(repaired OR EXISTS (
     SELECT 1 FROM covers c WHERE c.run_id = f.run_id AND c.repair_id IS NOT NULL
         AND f.distance_m >= c.start_m AND f.distance_m <= c.end_m
@@ -24,7 +25,12 @@ REPAIRED_BEFORE = f"""(repaired OR EXISTS (
 """As the listing says, or under a repair that was recorded against an earlier run."""
 REPAIRED = f"""{REPAIRED_BEFORE} OR EXISTS (
     SELECT 1 FROM repairs r WHERE r.run_id = f.run_id AND f.distance_m BETWEEN r.start_m AND r.end_m
+        AND (f.kind IN {METAL_LOSS} OR f.distance_m + coalesce(f.length_mm, 0) / 1000 <= r.end_m + {REPAIR_SLACK_M})
+) OR EXISTS (
+    SELECT 1 FROM findings d WHERE d.run_id = f.run_id AND d."row" = f."row"
+        AND (d.action IN ('sleeve', 'cut-out', 'grind') OR (f.kind = 'dent' AND d.dent_mm = 0))
 )"""
+"""Or by a repair recorded since, which must reach to the end of a dent or a crack; or by what a dig did or found."""
 _RECOATED = """recoated OR EXISTS (
     SELECT 1 FROM findings d WHERE d.run_id = f.run_id AND d."row" = f."row" AND action = 'recoat'
 ) AS recoated"""
@@ -197,8 +203,9 @@ def features(
 def landmarks(tx: Transaction, run_id: int) -> pd.DataFrame:
     """Every row in order, with what it says of where it is."""
     return tx.frame(
-        """SELECT distance_m, kind, joint, joint_length_m, offset_m, wall_mm, seam_clock_deg, marker, latitude,
-            longitude, easting_m, northing_m, elevation_m, CASE WHEN kind = 'fitting' THEN description END AS description
+        """SELECT distance_m, kind, joint, joint_length_m, offset_m, wall_mm, smys_mpa, seam_clock_deg, marker,
+            latitude, longitude, easting_m, northing_m, elevation_m,
+            CASE WHEN kind = 'fitting' THEN description END AS description
         FROM features WHERE run_id = ? ORDER BY distance_m, "row" """,
         run_id,
     )

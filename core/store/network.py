@@ -22,10 +22,11 @@ from .database import StoreError, Transaction
 
 SEGMENT_COLUMNS = ", ".join(f'segments."{item.name}"' for item in fields(Segment))
 _SOLVED_FROM = (
-    "start_m", "end_m", "diameter", "wall", "grade", "maop", "year_built", "class_factor", "seam", "charpy",
-    "seam_charpy",
+    "start_m", "end_m", "diameter", "wall", "grade", "maop", "year_built",
 )  # fmt: skip
 """The fields that a segment's curves depend on. The rest only place a curve on the matrix."""
+_RULED_BY = ("fluid", "location_class", "hca", "sensitive_area", "uprated", "seam", "charpy", "seam_charpy")
+"""Those that an inspected segment's anomalies and digs depend on as well."""
 
 
 class ConflictError(StoreError):
@@ -112,8 +113,12 @@ def delete_pipeline(tx: Transaction, pipeline_id: int) -> None:
 def delete_orphans(tx: Transaction) -> None:
     """Everything whose owner is gone."""
     for owner, key, tables in (
-        ("pipelines", "pipeline_id", ("segments", "runs", "comparisons", "measured_growth")),
-        ("segments", "segment_id", ("cases", "event_trees", "assessments", "results")),
+        ("pipelines", "pipeline_id", ("segments", "runs", "comparisons", "measured_growth", "routes")),
+        (
+            "segments",
+            "segment_id",
+            ("cases", "event_trees", "assessments", "results", "candidate_digs", "rule_checks"),
+        ),
         ("runs", "run_id", ("features", "rows_set_aside", "repairs", "overrules", "feature_rates")),
         ("runs", "run_id", ("covers", "field_depths", "dismissed", "runs_to_read_again", "findings", "digs")),
         ("runs", "earlier_run_id", ("overrules",)),
@@ -182,8 +187,13 @@ def save_segments(
     moved |= any(
         s.id in stored and s.wall != stored[s.id].wall for s in saved
     )  # walls sort the line's population
-    if moved and tx.value("SELECT count(*) FROM runs WHERE pipeline_id = ?", pipeline_id):
+    has_runs = tx.value("SELECT count(*) FROM runs WHERE pipeline_id = ?", pipeline_id)
+    if moved and has_runs:
         mark_pipeline_stale(tx, pipeline_id)  # features have changed hands between neighbours
+    elif has_runs:
+        mark_stale(
+            tx, [s.id for s in saved if s.id in stored and _differences(stored[s.id], s).keys() & _RULED_BY]
+        )
     if deleted:
         delete_orphans(tx)
         tx.log(f"Deleted from {line.name}: {', '.join(found.name for found in deleted)}")
@@ -197,7 +207,6 @@ def save_segments(
 def _differences(old: Segment, new: Segment) -> dict[str, str]:
     unsaid = ("revision", "usual_cost", *["consequence"] * bool(old.usual_cost and new.usual_cost))
     pairs = {name: (value, getattr(new, name)) for name, value in asdict(old).items() if name not in unsaid}
-    pairs["class_factor"] = old.service.class_factor, new.service.class_factor
     return {name: f"{name} {before} → {after}" for name, (before, after) in pairs.items() if before != after}
 
 
@@ -210,6 +219,12 @@ def mark_stale(tx: Transaction, segment_ids: Sequence[int | None]) -> None:
 
 def mark_pipeline_stale(tx: Transaction, pipeline_id: int) -> None:
     tx.rows("UPDATE segments SET inputs_revision = inputs_revision + 1 WHERE pipeline_id = ?", pipeline_id)
+
+
+def mark_inspected_stale(tx: Transaction) -> None:
+    tx.rows(
+        "UPDATE segments SET inputs_revision = inputs_revision + 1 WHERE pipeline_id IN (SELECT pipeline_id FROM runs)"
+    )
 
 
 def cases(tx: Transaction, segment_ids: Sequence[int | None]) -> dict[int, list[SegmentCase]]:

@@ -6,9 +6,11 @@ from dataclasses import asdict
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..risk.matrix import NetworkCurves
 from ..risk.network import threats
+from ..risk.planning.candidates import Work
 from ..risk.threat_curves import YEARS_AHEAD, YEARS_LOOKED_BACK, ThreatCurve, calendar, this_year
 from ..version import __version__
 from .consequences import event_trees
@@ -47,12 +49,27 @@ def stale_segments(tx: Transaction) -> dict[int, dict[int, int]]:
     return found
 
 
-def save(tx: Transaction, solved: Mapping[int, tuple[int, Sequence[ThreatCurve]]]) -> None:
+def save(
+    tx: Transaction,
+    solved: Mapping[int, tuple[int, Sequence[ThreatCurve]]],
+    work: Mapping[int, Work] | None = None,
+) -> None:
     """Curves by segment, with the revision that they were solved from. Any that it has outdated are dropped."""
     current = dict(tx.rows("SELECT id, inputs_revision FROM segments"))
     solved = {key: value for key, value in solved.items() if current.get(key) == value[0]}
-    for table in ("assessments", "results"):
+    for table in ("assessments", "results", "candidate_digs", "rule_checks"):
         tx.rows(f"DELETE FROM {table} WHERE segment_id IN (SELECT unnest(?::BIGINT[]))", list(solved))
+    if own := {key: found for key, found in (work or {}).items() if key in solved}:
+        tx.insert(
+            "candidate_digs", pd.concat([found.digs.assign(segment_id=key) for key, found in own.items()])
+        )
+        for key, found in own.items():
+            tx.rows(
+                "INSERT INTO rule_checks VALUES (?, ?, ?, ?)",
+                key,
+                found.safe_mpa,
+                *(found.deadline or (None, None)),
+            )
     stamp = dict(zip(("version", "first_year"), _current(), strict=False)) | {"made_at": now()}
     tx.insert(
         "assessments",
@@ -87,6 +104,14 @@ def threat_curves(tx: Transaction, segment_id: int) -> list[ThreatCurve]:
     ]
 
 
+def candidate_digs(tx: Transaction) -> pd.DataFrame:
+    """Of every segment, as `Work.digs` with their `segment_id` and `pipeline_id`."""
+    return tx.frame(
+        """SELECT d.*, pipeline_id FROM candidate_digs d JOIN segments ON id = segment_id
+        ORDER BY segment_id, d.start_m, "row" """
+    )
+
+
 def of_inspections(tx: Transaction, pipeline_id: int) -> list[tuple[list[str], dict[str, Any]]]:
     """The warnings and inputs of each of a pipeline's curves that rests on an inspection."""
     sql = """SELECT warnings, inputs FROM results JOIN segments ON id = segment_id
@@ -113,12 +138,16 @@ def network_curves(tx: Transaction) -> NetworkCurves:
     listed = tx.frame(
         f"""SELECT {SEGMENT_COLUMNS}, p.name AS pipeline, p.is_demo, p.targets, {_STALE} AS stale,
             coalesce(features_over_erf, 0)::INTEGER AS features_over_erf, coalesce(digs, 0)::INTEGER AS digs,
-            coalesce(failed, false) AS failed
+            coalesce(failed, false) AS failed, coalesce(is_inspected, false) AS is_inspected, first_due, least_days,
+            safe_mpa, reassess_by, reassess_reason
         FROM segments JOIN pipelines p ON p.id = pipeline_id LEFT JOIN (
             SELECT segment_id, sum(features_over_erf) AS features_over_erf, sum(digs) AS digs,
-                bool_or(failed) AS failed
+                bool_or(failed) AS failed, bool_or(contains(source, 'inspection')) AS is_inspected
             FROM results GROUP BY 1
-        ) counts ON counts.segment_id = segments.id ORDER BY p.is_demo, p.id, start_m""",
+        ) counts ON counts.segment_id = segments.id LEFT JOIN (
+            SELECT segment_id, min(rule_due) AS first_due, min(within_days) AS least_days FROM candidate_digs GROUP BY 1
+        ) due ON due.segment_id = segments.id LEFT JOIN rule_checks ON rule_checks.segment_id = segments.id
+        ORDER BY p.is_demo, p.id, start_m""",
         *_current(),
     )
     labels, stored_years = threats(), calendar()

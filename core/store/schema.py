@@ -145,6 +145,23 @@ MIGRATIONS: tuple[str, ...] = (
         action VARCHAR NOT NULL,
         decision VARCHAR, made_on DATE NOT NULL, note VARCHAR NOT NULL, who VARCHAR NOT NULL, repair_id BIGINT
     );
+    CREATE TABLE candidate_digs (
+        segment_id BIGINT NOT NULL, run_id BIGINT NOT NULL, start_m DOUBLE NOT NULL, end_m DOUBLE NOT NULL,
+        anchor_m DOUBLE NOT NULL, "row" BIGINT NOT NULL, type VARCHAR NOT NULL, features INTEGER NOT NULL,
+        rule VARCHAR NOT NULL, within_days DOUBLE, rule_due TIMESTAMP, cost DOUBLE NOT NULL,
+        first_year INTEGER NOT NULL, leaks DOUBLE[] NOT NULL, ruptures DOUBLE[] NOT NULL, shares DOUBLE[] NOT NULL
+    );
+    CREATE TABLE rule_checks (
+        segment_id BIGINT NOT NULL, safe_mpa DOUBLE, reassess_by INTEGER, reassess_reason VARCHAR
+    );
+    CREATE TABLE routes (
+        pipeline_id BIGINT NOT NULL, name VARCHAR NOT NULL, longitude DOUBLE[] NOT NULL, latitude DOUBLE[] NOT NULL,
+        along_m DOUBLE[] NOT NULL, is_odometer BOOLEAN NOT NULL
+    );
+    CREATE TABLE snapshots (
+        id BIGINT NOT NULL, name VARCHAR NOT NULL, taken_at TIMESTAMP NOT NULL, who VARCHAR NOT NULL,
+        contents VARCHAR NOT NULL
+    );
     INSERT INTO notices SELECT DISTINCT '0.3.0 anomalies', place
         FROM runs JOIN pipelines p ON p.id = runs.pipeline_id, (VALUES ('pages'), ('commands')) places(place)
         WHERE NOT is_demo AND (runs.id IN (SELECT run_id FROM features WHERE kind IN ('dent', 'crack', 'anomaly'))

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import suppress
 from functools import cache, partial
 from itertools import islice
 
@@ -10,8 +11,22 @@ from ..errors import PipeRiskError
 from ..risk.inspected import unless_only_touched
 from ..risk.matrix import Measure, NetworkRisk
 from ..risk.placement import latest_cover, reaches
+from ..risk.planning.candidates import Work, work_of
+from ..risk.planning.digs import SurveyInputs
+from ..risk.planning.repair_rules import rule_set_for
 from ..risk.threat_curves import SegmentInputs, ThreatCurve, threat_curves
-from ..store import Database, Transaction, anomalies, forecasts, inspections, network, results, settings
+from ..store import (
+    Database,
+    Transaction,
+    anomalies,
+    digs,
+    forecasts,
+    inspections,
+    network,
+    planning,
+    results,
+    settings,
+)
 from ..version import __version__
 from .compare import bring_up_to_date
 from .workers import Workers, threads
@@ -19,9 +34,9 @@ from .workers import Workers, threads
 Progress = Callable[[int, int], None]
 """Called with how many are done, and of how many."""
 
-Task = tuple[int, int, SegmentInputs]
+Task = tuple[int, int, SurveyInputs]
 """A segment's id, the revision of its inputs, and those inputs."""
-Solved = dict[int, tuple[int, Sequence[ThreatCurve]]]
+Solved = dict[int, tuple[int, Sequence[ThreatCurve], Work | None]]
 
 _LOADED_AT_ONCE = 50
 _SOLVED_AT_ONCE = 5
@@ -46,6 +61,27 @@ def segment_inputs(
                 SegmentInputs(segment, own, inspected, line.assessment, located=listed.within(reach))
             )
     return found
+
+
+def survey_inputs(
+    tx: Transaction,
+    pipeline_id: int,
+    segment_ids: Sequence[int],
+    rule_set: str | None = None,
+    trying: int | None = None,
+) -> list[SurveyInputs]:
+    """`segment_inputs`, with what their digs depend on. By default the rules are the pipeline's own."""
+    known, chosen = planning.rule_sets(tx), rule_set or planning.chosen_rule_set(tx, pipeline_id)
+    shared = (
+        planning.dig_settings(tx),
+        planning.discoveries(tx),
+        inspections.runs(tx, pipeline_id),
+        digs.dismissed(tx, pipeline_id),
+    )
+    return [
+        SurveyInputs(given, rule_set_for(known, chosen, given.segment.fluid), *shared)
+        for given in segment_inputs(tx, pipeline_id, segment_ids, trying)
+    ]
 
 
 def assess(
@@ -94,7 +130,14 @@ def _solve(tasks: Sequence[Task], version: str) -> Solved:
         raise PipeRiskError(
             f"A worker has PipeRisk {__version__}, and this is {version}. They must be the same."
         )
-    return {segment_id: (revision, threat_curves(given)) for segment_id, revision, given in tasks}
+    return {key: (revision, threat_curves(inputs.given), _work(inputs)) for key, revision, inputs in tasks}
+
+
+def _work(inputs: SurveyInputs) -> Work | None:
+    """None where there is nothing to dig, or where the curves could not be solved either, and say why."""
+    with suppress(PipeRiskError):
+        return work_of(inputs) if inputs.given.inspected or len(inputs.given.located) else None
+    return None
 
 
 def _solved_batches(workers: Workers, tasks: Iterator[Task]) -> Iterator[Solved]:
@@ -119,16 +162,15 @@ def _tasks(database: Database, stale: dict[int, dict[int, int]]) -> Iterator[Tas
         for start in range(0, len(ids), _LOADED_AT_ONCE):
             with database.read() as tx:
                 exists = any(line.id == pipeline_id for line in network.pipelines(tx))
-                batch = (
-                    segment_inputs(tx, pipeline_id, ids[start : start + _LOADED_AT_ONCE]) if exists else []
-                )
-            for given in batch:
-                assert given.segment.id is not None
-                yield given.segment.id, revisions[given.segment.id], given
+                batch = survey_inputs(tx, pipeline_id, ids[start : start + _LOADED_AT_ONCE]) if exists else []
+            for inputs in batch:
+                key = inputs.given.segment.id or 0
+                yield key, revisions[key], inputs
 
 
 def _save(database: Database, solved: Solved) -> None:
     if solved:
         with database.write() as tx:
-            results.save(tx, solved)
+            work = {key: own[2] for key, own in solved.items() if own[2]}
+            results.save(tx, {key: own[:2] for key, own in solved.items()}, work)
         solved.clear()

@@ -83,6 +83,20 @@ def bring_up_to_date(database: Database) -> None:
             compare_runs(database, run_ids)
 
 
+def compare_usual_runs(database: Database, pipeline: int | str) -> None:
+    """For a report, unless that is done already or would take long. Runs that do not align are left uncompared."""
+    with database.read() as tx:
+        run_ids = [run.id for run in usual_runs(inspections.runs(tx, network.pipeline(tx, pipeline).id))]
+        is_due = (
+            len(run_ids) > 1
+            and not comparisons.find(tx, run_ids)
+            and comparisons.row_count(tx, run_ids) <= COMPARED_UNASKED
+        )
+    if is_due:
+        with suppress(InputError):
+            compare_runs(database, run_ids)
+
+
 def _to_compare(tx: Transaction, pipeline_id: int) -> list[int]:
     runs, used = usual_runs(inspections.runs(tx, pipeline_id)), measured_growth.in_force(tx, pipeline_id)
     run_ids = used.run_ids if used else [run.id for run in runs]

@@ -4,6 +4,8 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..cases.inputs import with_centre
 from ..files import open_workbook
 from ..files.export import to_csv
@@ -13,12 +15,14 @@ from ..inspection.reading.proposal import propose
 from ..inspection.synthetic import synthetic_listing
 from ..mechanisms import example
 from ..risk.network import Segment, SegmentCase, fitted_to
+from ..risk.routes import Route, through
 from ..risk.threat_curves import this_year
-from ..store import Database, Transaction, comparisons, consequences, inspections, network, settings
+from ..store import Database, Transaction, comparisons, consequences, inspections, network, routes, settings
 from .compare import inputs_of
 
 _DEFINITION = Path(__file__).parents[2] / "data" / "demo-network.toml"
 _OFFERED = "demo_offered"
+_ROUTE_STEPS, _M_PER_DEGREE = 80, 111_000
 
 
 def offer_demo(database: Database) -> None:
@@ -57,6 +61,7 @@ def add_demo(tx: Transaction) -> None:
             )
         line = network.add_pipeline(tx, entry["name"], chain, is_demo=True)
         chain, grounds = network.segments(tx, line.id), [row[-1] for row in entry["segments"]]
+        routes.save_route(tx, line.id, _invented_route(distance, **entry["route"]))
         if "threats" in entry:
             # A line has one pipe throughout, so only the ground tells its segments' cases apart.
             cases = {
@@ -72,6 +77,15 @@ def add_demo(tx: Transaction) -> None:
                 consequences.save_event_tree(tx, [segment.id or 0], tree, None)
         if "inspections" in entry:
             _add_runs(tx, line.id, distance, entry["pipe"]["wall"], **entry["inspections"])
+
+
+def _invented_route(length_m: float, start: list[float], heading: float) -> Route:
+    """A wandering line of that length."""
+    headings = np.radians(heading) + np.cumsum(
+        np.random.default_rng(int(length_m)).normal(0, 0.12, _ROUTE_STEPS)
+    )
+    steps = length_m / _ROUTE_STEPS / _M_PER_DEGREE * np.column_stack([np.sin(headings), np.cos(headings)])
+    return through("Invented route", np.cumsum(np.vstack([start, steps]), axis=0))
 
 
 def _case(threat: dict[str, Any], segment: Segment, ground: int) -> SegmentCase:

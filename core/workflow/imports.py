@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -17,9 +18,10 @@ from ..inspection.reading.runs import run_years
 from ..inspection.reading.vendor_figures import compared_with_vendor
 from ..risk.network import LONGEST_NAME, SEGMENT_INPUTS, Run, Segment, default_text, segment_input
 from ..risk.placement import on_segments, seen_stretch
+from ..risk.routes import listed_route
 from ..risk.segment_files import ListedSegment
 from ..risk.threat_curves import this_year
-from ..store import Database, Transaction, corrections, inspections, network
+from ..store import Database, Transaction, corrections, inspections, network, routes
 
 EARLIEST_INSPECTION = 1960
 
@@ -144,6 +146,10 @@ def store_listing(
         tool,
         replaces.id if replaces else None,
     )
+    if line.id not in routes.as_stored(tx) and "latitude" in listing.features:
+        with suppress(InputError):  # coordinates that need a question are asked about under Segments
+            if found := listed_route(listing.features, name):
+                routes.save_route(tx, line.id, found)
     if replaces:
         run = corrections.take_over(tx, replaces, run)
     if stretch_ends:

@@ -16,7 +16,6 @@ from ..risk.placement import Stretch
 from ..risk.planning.dig_names import DISMISSED
 from ..risk.planning.digs import Survey, SurveyInputs, plan_years, survey
 from ..risk.planning.repair_plan import USUAL_YEARS_AHEAD, RepairPlan, Setting, plan_segment
-from ..risk.planning.repair_rules import rule_set_for
 from ..risk.targets import Targets, targets_for
 from ..risk.threat_curves import SegmentInputs, ThreatCurve, hazard_of, this_year, threat_curves
 from ..risk.trees import LiveTree, Parts, StoredTree, some_of
@@ -28,13 +27,12 @@ from ..store import (
     digs,
     inspections,
     network,
-    planning,
     results,
     settings,
     trees,
 )
 from ..store.database import StoreError
-from .assess import segment_inputs
+from .assess import survey_inputs
 
 
 class NothingToPlanError(InputError):
@@ -113,19 +111,16 @@ def segment_data(
     rule_set: str | None = None,
     trying: int | None = None,
 ) -> list[SegmentData]:
-    known, chosen = planning.rule_sets(tx), rule_set or planning.chosen_rule_set(tx, pipeline_id)
     criteria, event_trees = settings.criteria(tx), consequences.event_trees(tx)
     fault_trees, kind = trees.segment_trees(tx), network.pipeline(tx, pipeline_id).targets
     stale = results.stale_segments(tx).get(pipeline_id, {})
-    dig_settings, discovered, found = planning.dig_settings(tx), planning.discoveries(tx), []
-    runs, dismissed = inspections.runs(tx, pipeline_id), digs.dismissed(tx, pipeline_id)
-    unaligned = anomalies.located(tx, pipeline_id).warnings
-    for given in segment_inputs(tx, pipeline_id, segment_ids, trying):
-        segment = given.segment
+    unaligned, found = anomalies.located(tx, pipeline_id).warnings, []
+    for inputs in survey_inputs(tx, pipeline_id, segment_ids, rule_set, trying):
+        segment = inputs.given.segment
         assert segment.id is not None
-        rules = rule_set_for(known, chosen, segment.fluid)
-        stored = [] if segment.id in stale or not given.cases else results.threat_curves(tx, segment.id)
-        inputs = SurveyInputs(given, rules, dig_settings, discovered, runs, dismissed)
+        stored = (
+            [] if segment.id in stale or not inputs.given.cases else results.threat_curves(tx, segment.id)
+        )
         targets, costs = targets_for(criteria, kind, segment), segment.costs(event_trees.get(segment.id))
         found.append(
             SegmentData(inputs, stored, targets.total, costs, fault_trees.get(segment.id), targets, unaligned)
@@ -185,7 +180,7 @@ def surveyed(data: SegmentData) -> Surveyed | None:
     total, leaks = failures.sum(axis=0)[:, np.isin(given.years, plan_years())]
     # What a fault tree adds is not known to be a leak.
     ruptures = np.maximum(hazard - leaks * np.minimum(hazard / np.maximum(total, 1e-300), 1), 0)
-    is_partial = any(curve.failed for curve in others)
+    is_partial = any(curve.failed for curve in others) or any(run.has_unread_rows for run in runs)
     setting = Setting(
         inputs.rule_set,
         data.target,
@@ -196,7 +191,7 @@ def surveyed(data: SegmentData) -> Surveyed | None:
         ruptures,
         inputs.settings,
         given.assessment,
-        min((part.run.year for part in given.inspected), default=max(run.year for run in runs)),
+        inputs.last_assessed,
     )
     return Surveyed(found, setting, tuple(warnings))
 

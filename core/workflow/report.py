@@ -8,11 +8,24 @@ import pandas as pd
 from ..errors import InputError
 from ..inspection.assessment.metal_loss import assess_features
 from ..reporting.reports.pipelines import FEATURE_YEARS, Findings
+from ..risk.along_line import profile
 from ..risk.matrix import Measure, NetworkRisk
 from ..risk.network import Run, Segment
 from ..risk.placement import Stretch, latest_cover, on_segments, reaches
 from ..risk.threat_curves import YEARS_AHEAD, this_year
-from ..store import Database, digs, forecasts, inspections, network, planning, results, settings
+from ..store import (
+    Database,
+    comparisons,
+    digs,
+    forecasts,
+    inspections,
+    measured_growth,
+    network,
+    planning,
+    results,
+    settings,
+)
+from .compare import usual_runs
 from .dig_work import sites_of
 from .repair_plan import NothingToPlanError, assemble, segment_data, surveyed, with_lasting_names
 
@@ -40,6 +53,10 @@ def findings(
         reach = (-np.inf, np.inf) if segment_id is None else reaches(chain)[chain.index(chosen[0])]
         cover = latest_cover(inspections.runs(tx, line.id), reach)
         listed = [(forecasts.forecast(tx, run.id), inspections.features(tx, run.id)) for run in dict(cover)]
+        used, candidates = measured_growth.in_force(tx, line.id), results.candidate_digs(tx)
+        compared = comparisons.find(
+            tx, used.run_ids if used else [run.id for run in usual_runs(inspections.runs(tx, line.id))]
+        )
         every, criteria = results.network_curves(tx), settings.criteria(tx)
         curves = {key: results.threat_curves(tx, key) for key in ids}
         cases, dig_settings = network.cases(tx, ids), planning.dig_settings(tx)
@@ -50,6 +67,7 @@ def findings(
     except NothingToPlanError:
         plan = None
     risk = NetworkRisk(every.where(every.segments["id"].isin(ids).to_numpy()), criteria, measure)
+    annual = NetworkRisk(risk.curves, criteria, Measure(with_average=risk.measure.with_average))
     inspected = [(believed.run, _assessed(chain, believed, rows, cover)) for believed, rows in listed]
     return Findings(
         line,
@@ -63,6 +81,8 @@ def findings(
         plan,
         dig_settings,
         sites_of(database, plan.digs) if plan else {},
+        compared.summary if compared and not compared.is_stale else None,
+        profile(annual, candidates, line.id, year),
     )
 
 

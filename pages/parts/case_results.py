@@ -14,6 +14,7 @@ from core.mechanisms import mechanism_of
 from core.reliability import Curve
 from core.reporting import curves, wording
 from core.reporting.cases import curve_table, inputs_table, swing_table, value_text
+from core.risk.anomaly_cases import LISTED
 
 from . import layout
 from .case_page import CasePage
@@ -41,7 +42,13 @@ def show_answer(page: CasePage) -> Curve:
         layout.chart(curves.failure_curve(curve, case["target"], mechanism.basis), "curve")
         layout.caption(f"Per {mechanism.basis}. {wording.method_text(curve.method, curve.worst_cov)}.")
     with page.answer:
-        layout.verdict(*wording.verdict(curve, case["target"], mechanism.basis_text(case)))
+        acceptable, sentence = wording.verdict(curve, case["target"], mechanism.basis_text(case))
+        if (case.title or "").startswith(LISTED) and "found_depth" in case.settings:
+            acceptable, sentence = (
+                None,
+                f"{case.title}. Its check is in the open tab below. For new flaws: {sentence}",
+            )
+        layout.verdict(acceptable, sentence)
         layout.warnings([*mechanism.warnings(case), *curve.warnings])
     return curve
 

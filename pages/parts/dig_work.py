@@ -14,12 +14,13 @@ from core.reporting.repair_plan.sheets import MOST_SHEETS, dig_sheets
 from core.reporting.wording import counted
 from core.risk.planning.dig_names import DISMISSED, PLANNED
 from core.risk.planning.repair_plan import RepairPlan
-from core.store import digs, findings
+from core.store import digs, findings, routes
 from core.units import DISTANCE, SIZE
 from core.workflow import dig_work
 
 from . import address, layout, stored
 from .large_results import LARGE
+from .network.map import map_downloads
 
 _MOST_OFFERED = 1000
 
@@ -57,6 +58,11 @@ def sheets(plan: RepairPlan) -> None:
                 f"{stem}-dig-sheets.html",
                 "all_sheets",
             )
+        if plan.pipeline.id in stored.read(routes.routes):
+            own = plan.digs.assign(
+                pipeline_id=plan.pipeline.id, anchor_m=plan.digs["lead_distance_m"], row=plan.digs["lead_row"]
+            )
+            map_downloads(own[:0], own, 0.0, f"{stem}-digs")
     st.caption(
         "A sheet opens with no network: print it from your browser. "
         + f"For more than {MOST_SHEETS:,} digs, choose one segment at a time."

@@ -112,10 +112,9 @@ def figures(*entries: tuple[str, str] | tuple[str, str, str]) -> None:
         column.metric(plain(name), plain(value), help=plain(meaning[0]) if meaning else None)
 
 
-def chart(figure: go.Figure, key: str | None = None) -> None:
-    st.plotly_chart(
-        figure, key=key, config={"displaylogo": False, "modeBarButtonsToRemove": ["lasso2d", "select2d"]}
-    )
+def chart(figure: go.Figure, key: str | None = None, toolbar: bool = True) -> None:
+    config = {"displaylogo": False, "modeBarButtonsToRemove": ["lasso2d", "select2d"]}
+    st.plotly_chart(figure, key=key, config=config if toolbar else {"displayModeBar": False})
 
 
 def side_by_side(*figures: go.Figure) -> None:

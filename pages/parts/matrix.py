@@ -5,9 +5,10 @@ from itertools import pairwise
 import pandas as pd
 import streamlit as st
 
+from core.reporting.risks.figures import cell_text
 from core.reporting.wording import money, probability
 from core.risk.criteria import band_edges
-from core.risk.matrix import OVER, NetworkRisk, cell_name
+from core.risk.matrix import NetworkRisk, cell_name
 
 from . import address, layout
 
@@ -57,10 +58,8 @@ def risk_matrix(risk: NetworkRisk, table: pd.DataFrame) -> tuple[str | None, pd.
             name.caption(likelihoods[row])
             for band, column in enumerate(columns):
                 cell, members = cell_name(row, band), cells.get((row, band), table[:0])
-                over = int((members["status"] == OVER).sum())
-                mark = "" if not over else " ▲" if over == len(members) else f" ({over:,} ▲)"
                 column.button(
-                    f"{len(members):,}{mark}" if len(members) else cell, key=f"cell_{levels[row, band]}_{cell}",
+                    cell_text(members) if len(members) else cell, key=f"cell_{levels[row, band]}_{cell}",
                     disabled=not len(members) and cell != selected, on_click=_toggle, args=(cell, selected),
                     type="primary" if cell == selected else "secondary", width="stretch",
                 )  # fmt: skip

@@ -10,6 +10,7 @@ HOME = "risk-matrix"
 # Section, address, title and icon. The script is the address with underscores.
 PAGES = (
     ("Risk", HOME, "Risk matrix", "grid_on"),
+    ("Risk", "budget", "Budget", "savings"),
     ("Risk", "fault-tree", "Fault tree", "account_tree"),
     ("Risk", "design", "Design", "architecture"),
     ("Pipelines", "segments", "Segments", "linear_scale"),

@@ -30,7 +30,7 @@ def case_report_button(case: Case, study_title: str | None) -> None:
     currency = stored.read(settings.criteria)["currency"] if case.declaration.name == "design" else "$"
     at = int(year) if year.isdecimal() and len(year) < 4 and int(year) <= 100 else None
     view = View(layout.system(), currency, study, at, own_error.lower() == "true")
-    make = partial(_html, lambda: case_report(case, view), view.system)
+    make = partial(html_or_reason, lambda: case_report(case, view), view.system)
     layout.download("Download report", make, f"{study or case.declaration.name}-report.html")
 
 
@@ -65,7 +65,7 @@ def report_menu(
 
         def offer(what: str, chosen: int | None, title: str) -> None:
             stem = re.sub(r"\W+", "-", title.lower()).strip("-")[:80] or what
-            make = partial(_html, lambda: pipeline_report(find(chosen), system), system)
+            make = partial(html_or_reason, lambda: pipeline_report(find(chosen), system), system)
             layout.download(f"Report of the {what} (HTML)", make, f"{stem}-report.html", f"report_{what}")
             layout.download(
                 f"Features and digs of the {what} (Excel)", lambda: pipeline_workbook(find(chosen), system),
@@ -77,7 +77,7 @@ def report_menu(
         st.caption("A report opens with no network. For a PDF, print it from your browser.")
 
 
-def _html(make: Callable[[], Report], system: UnitSystem) -> bytes:
+def html_or_reason(make: Callable[[], Report], system: UnitSystem) -> bytes:
     """A download cannot show a message on the page, so the file carries it."""
     try:
         return make().to_html()

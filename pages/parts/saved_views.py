@@ -8,7 +8,7 @@ from . import address, layout, menu, stored
 
 LINK_VERSION = 1
 # Streamlit carries a bound widget's value to any page that binds the same name, so each name has one meaning.
-SHARED_PARAMETERS = ("units", "year", "cumulative")
+SHARED_PARAMETERS = ("units", "year", "cumulative", "average")
 _RENAMED = {"run-comparison": {"between": "with_between"}, "fault-tree": {"view": "tree_view"}}
 
 

@@ -30,6 +30,8 @@ def show_segment(risk: NetworkRisk, row: pd.Series, year: int) -> None:
         f"{size.text(row['wall'])} {row['grade']} · MAOP {PRESSURE.unit(system).text(row['maop'])} · "
         f"built {row['year_built']} · a failure costs {money(row['consequence'], currency)} on average"
     )
+    acceptable, sentence = risk_figures.segment_verdict(row)
+    {True: st.success, False: st.error, None: st.info}[acceptable](layout.plain(sentence))
     if row["stale"]:
         layout.warnings(
             ["These results are stale: the segment's inputs have changed since they were computed."]

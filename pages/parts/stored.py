@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from dataclasses import astuple
 from typing import Any, TypeVar
 
 import pandas as pd
@@ -18,10 +19,11 @@ from core.risk.matrix import Measure, NetworkRisk
 from core.risk.network import Pipeline
 from core.risk.placement import Stretch, on_segments
 from core.risk.threat_curves import this_year
-from core.store import Database, default_path, forecasts, inspections, network, results, settings
+from core.store import Database, default_path, forecasts, inspections, network, results
 from core.workflow.assess import assess
 from core.workflow.compare import bring_up_to_date
 from core.workflow.demo import offer_demo
+from core.workflow.network import network_risk
 
 from . import address, layout, menu
 from .large_results import LARGE
@@ -106,16 +108,13 @@ def refresh_results() -> None:
 
 
 @st.cache_resource(max_entries=8, show_spinner=False)
-def _risk(state: str, pipeline_ids: tuple[int, ...], cumulative: bool, per_km: bool) -> NetworkRisk:
+def _risk(state: str, pipeline_ids: tuple[int, ...], *measure: bool) -> NetworkRisk:
     with database().read() as tx:
-        curves, criteria = results.network_curves(tx), settings.criteria(tx)
-    chosen = curves.where(curves.segments["pipeline_id"].isin(pipeline_ids).to_numpy())
-    return NetworkRisk(chosen, criteria, Measure(cumulative, per_km))
+        return network_risk(tx, pipeline_ids, Measure(*measure))
 
 
 def risk(pipeline_ids: tuple[int, ...], measure: Measure | None = None) -> NetworkRisk:
-    measure = measure or Measure()
-    return _risk(state(), pipeline_ids, measure.cumulative, measure.per_km)
+    return _risk(state(), pipeline_ids, *astuple(measure or Measure()))
 
 
 @st.cache_resource(max_entries=2, show_spinner="Comparing the runs that the failure curves rest on")

@@ -231,3 +231,11 @@ def test_a_cracks_curve_agrees_with_sampling():
     )
     curves, which = anomaly_curves(rows, settings, Growth(CYCLES), np.array([5.0, 20.0]))
     assert curves.failures[which[0]].tolist() == pytest.approx(sampled, rel=0.05)
+
+
+@pytest.mark.parametrize("comment", ["2.1 m from GW", "Ref. girth weld 50", "on girth weld"])
+def test_naming_a_girth_weld_does_not_turn_a_crack_round_the_pipe(comment):
+    rows = assessed(CRACK | {"comment": comment}, CRACK, service=TOUGH)
+    assert rows["burst_mpa"][0] == rows["burst_mpa"][1] and rows["at_girth_weld"][0] == comment.startswith(
+        "on"
+    )

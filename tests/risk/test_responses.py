@@ -171,3 +171,22 @@ def test_every_built_in_set_is_dated_and_survives_saving_and_editing():
         assert own.as_of and RuleSet.from_dict(asdict(own)) == own
         assert tables.schedule_from_table(tables.schedule_table(own)) == own.schedule
         assert tables.intervals_from_table(tables.interval_table(own)) == own.intervals
+
+
+@pytest.mark.parametrize(
+    "comment", ["near GW with metal loss", "Adjacent to seam weld with gouge", "No. 4 with gouge"]
+)
+def test_damage_is_heard_whatever_comes_before_it(comment):
+    assert answer(dent(6, comment=comment)) == 0
+
+
+def test_a_dents_own_metal_loss_meets_the_rules_for_metal_loss():
+    assert answer(dent(6, False, depth_pct=85.0, length_mm=100.0)) == 0
+
+
+def test_metal_loss_that_mentions_cracking_is_never_passed():
+    shallow = LOSS | {"depth_pct": 10.0}
+    found = [
+        answer(shallow | {"comment": text}) for text in ("with cracking", "Corrosion / SCC", "no cracking")
+    ]
+    assert found == ["not assessed", "not assessed", WATCH]

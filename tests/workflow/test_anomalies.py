@@ -363,3 +363,34 @@ def test_a_segments_toughness_changes_its_cracks(database, line):
         network.save_segments(tx, line, [replace(network.segments(tx, line)[0], charpy="40 ft*lbf")])
     after = table(database, line).query("type == 'crack'")
     assert (after["burst_mpa"] > before["burst_mpa"]).all() and not after["charpy_is_default"].any()
+
+
+def test_a_new_run_neither_restarts_a_deadline_nor_hides_a_crack_behind_a_smaller_one(database, line):
+    before = dig_at(planned(database, line), 45)
+    add_run(
+        database,
+        line,
+        listing([(45, 5.0, "Crack,57,,80,,2:00", ""), (50, 5.1, "Crack,10,,20,,2:00", "")]),
+        2026,
+    )
+    assert dig_at(planned(database, line), 45)[["dig", "due", "lead_run_year"]].tolist() == [
+        *before[["dig", "due"]],
+        2026,
+    ]
+    assert table(database, line).query("type == 'crack'")["depth_pct"].tolist() == [57, 30, 10]
+
+
+def test_a_short_sleeve_does_not_repair_a_long_neighbour_and_grinding_has_limits(database):
+    key = add_line(database, chain=[segment(end_m=700.0)])[0]
+    rows = [
+        (3, 1.0, "Metal loss,50,,40,40,6:00", ""),
+        (3, 1.01, "Crack,60,,2500,,2:00", ""),
+        (3, 1.02, "Metal loss,65,,900,40,9:00", ""),
+    ]
+    add_run(database, key, listing(rows))
+    dig_work.record_results(database, key, [DigResult(row=6, action="sleeve")])
+    with database.read() as tx:
+        assert findings.in_force(tx, key)["repaired"].tolist() == [True, False, False]
+    for row, message in ((7, "over 40%"), (8, "is metal loss")):
+        with pytest.raises(InputError, match=message):
+            dig_work.record_results(database, key, [DigResult(row=row, action="grind")])

@@ -121,7 +121,7 @@ def _depths(data: bytes, filename: str, header: str) -> dict[str, pd.Series]:
         if parse_header(header).unit in ("mm", "in", "cm", "mil"):
             raise
     found = read("depth_pct", PERCENT_OF_WALL)
-    if found["depth_pct"].count() > 2 and 0 < found["depth_pct"].max() <= 1:
+    if 0 < found["depth_pct"].max() <= 1:
         raise InputError(f"No depth in '{header}' is over 1. Give them in % of the wall, not as fractions.")
     return found
 

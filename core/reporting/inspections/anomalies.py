@@ -63,9 +63,16 @@ def _listed(texts: list[str]) -> str:
     return " and ".join(filter(None, (", ".join(texts[:-1]), *texts[-1:])))
 
 
-def _by_type(rows: pd.DataFrame) -> str:
+def _by_type(rows: pd.DataFrame, loss: str = "") -> str:
+    """`loss` is said after the count of metal-loss features."""
     counts = rows["type"].value_counts(sort=False)
-    return _listed([_how_many(count, name) for name, count in counts.items() if count and name != types.LOSS])
+    return _listed(
+        [
+            counted(count, "metal-loss feature") + loss if name == types.LOSS else _how_many(count, name)
+            for name, count in counts.items()
+            if count
+        ]
+    )
 
 
 def _rows_text(rows: pd.DataFrame) -> str:
@@ -101,26 +108,15 @@ def verdict(rows: pd.DataFrame, system: UnitSystem, opening: str = "Also listed"
         "due_days", kind="stable"
     )
     if len(due):
-        loss, first, urgent = (
-            int((due["type"] == types.LOSS).sum()),
-            due.iloc[0],
-            int((due["due_days"] == 0).sum()),
-        )
-        what = _listed(
-            [
-                *filter(None, [_by_type(due)]),
-                *[f"{counted(loss, 'metal-loss feature')} at a weld or in a dent"] * bool(loss),
-            ]
-        )
+        first, urgent = due.iloc[0], int((due["due_days"] == 0).sum())
+        what = _by_type(due, " at a weld, a dent or a crack")
         sentences.append(
             f"The rules call for repair of {what}{f', {urgent:,} at once' * bool(urgent)}; first is row "
             f"{first['row']}, "
             f"at {DISTANCE.unit(system).text(first['distance_m'], 6)}: {first['rule']}."
         )
     if len(lacking := live[live["missing"] != ""]):
-        sentences.append(
-            f"{_by_type(lacking) or counted(len(lacking), 'feature')} cannot be assessed from the listing."
-        )
+        sentences.append(f"{_by_type(lacking)} cannot be assessed from the listing.")
     if len(strained := live[_is_strained(live)]):
         sentences.append(f"The estimated strain of {counted(len(strained), 'dent')} is over its limit.")
     if watched := int(((live["response"] == MONITORED) & (live["type"] != types.LOSS)).sum()):
@@ -143,7 +139,7 @@ def needs(rows: pd.DataFrame) -> list[str]:
         return []
     live = rows[~rows["repaired"]]
     return [
-        f"Not assessed, {_by_type(own) or 'metal loss'} ({_rows_text(own)}): {cause}{_critical_text(own)}"
+        f"Not assessed, {_by_type(own)} ({_rows_text(own)}): {cause}{_critical_text(own)}"
         for cause, own in live[live["missing"] != ""].groupby("missing")
     ]
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...inspection.assessment.anomalies.types import DENT
-from ...risk.planning.dig_names import DISMISSED
+from ...risk.planning.dig_names import DISMISSED, dig_of
 from ...risk.planning.repair_plan import (
     FAILURES,
     IMMEDIATE,
@@ -28,10 +28,8 @@ def verdict(plan: RepairPlan) -> tuple[bool | None, str]:
     rows = plan.anomalies
     if not len(rows):
         return _on_digs(plan)
-    # Those that a rule dates are in the digs already.
-    calm, text = anomalies.verdict(
-        rows[rows["due_days"].isna() & ~rows["repaired"]], "SI", "Also listed, with no due date"
-    )
+    in_no_dig = dig_of(plan.digs, rows["odometer_id"], rows["distance_m"]) == ""
+    calm, text = anomalies.verdict(rows[in_no_dig & ~rows["repaired"]], "SI", "Also listed, and in no dig")
     return anomalies.together(_on_digs(plan), (calm, text))
 
 
@@ -177,7 +175,10 @@ def headline_figures(plan: RepairPlan, system: UnitSystem) -> list[tuple[str, st
 def pressure_advice(plan: RepairPlan, system: UnitSystem) -> str:
     part, year = _most_restricted(plan), plan.years[0]
     maop = pressure_text(part.segment.maop, part, system)
-    text = f"At mean growth, every unrepaired feature is safe at MAOP ({maop}) to the end of {year}."
+    text = (
+        f"At mean growth, every unrepaired feature that has a burst pressure is safe at MAOP ({maop}) "
+        f"to the end of {year}."
+    )
     if part.safe_grown_mpa < part.segment.maop:
         after = (
             "MAOP"

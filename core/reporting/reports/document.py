@@ -35,6 +35,13 @@ class Chart:
 
 
 @dataclass(frozen=True)
+class Row:
+    """Charts side by side."""
+
+    charts: Sequence[Chart]
+
+
+@dataclass(frozen=True)
 class Table:
     """Numbers under a title that starts with "Pf" are shown as probabilities."""
 
@@ -53,7 +60,7 @@ class Table:
 @dataclass(frozen=True)
 class Section:
     title: str
-    blocks: Sequence[str | Chart | Table]
+    blocks: Sequence[str | Chart | Row | Table]
     verdict: Verdict | None = None
     figures: Figures = ()
 
@@ -71,14 +78,24 @@ class Report:
     advice: Verdict | None = None
     """What to do, where that is more than the verdict says."""
     made_on: datetime.date = field(default_factory=datetime.date.today)
+    first_page: Sequence[str | Row | Table | Verdict] = ()
+    """What follows the verdict, on a page that stands alone."""
 
     def to_html(self) -> bytes:
-        blocks = [block for section in self.sections for block in section.blocks]
-        charts = [_for_paper(block.figure) for block in blocks if isinstance(block, Chart)]
+        blocks = [*self.first_page, *(block for section in self.sections for block in section.blocks)]
+        rows = [
+            block.charts if isinstance(block, Row) else [block]
+            for block in blocks
+            if isinstance(block, Chart | Row)
+        ]
+        charts = [_for_paper(chart.figure, _WIDTH_PX // len(row)) for row in rows for chart in row]
         environment = jinja2.Environment(
             autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
         )
-        environment.tests |= {"chart": lambda block: isinstance(block, Chart)}
+        environment.tests |= {
+            kind.__name__.lower(): lambda block, kind=kind: isinstance(block, kind)
+            for kind in (Chart, Row, Table)
+        }
         template = environment.from_string(
             Path(__file__).with_name("report.html").read_text(encoding="utf-8")
         )
@@ -116,11 +133,11 @@ def _cell_text(title: str, value: Any) -> str:
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
 
 
-def _for_paper(figure: go.Figure) -> dict[str, Any]:
+def _for_paper(figure: go.Figure, width: int) -> dict[str, Any]:
     """At a fixed width, and without WebGL, which does not print reliably."""
     drawn: dict[str, Any] = json.loads(go.Figure(figure).update_layout(template="plotly_white").to_json())
     for trace in drawn["data"]:
         trace["type"] = "scatter" if trace.get("type") == "scattergl" else trace.get("type")
     drawn["layout"]["template"].pop("data", None)
-    drawn["layout"] |= {"width": _WIDTH_PX, "font": {"size": 11, "color": "#1c2128"}}
+    drawn["layout"] |= {"width": width, "font": {"size": 11, "color": "#1c2128"}}
     return drawn

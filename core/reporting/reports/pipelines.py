@@ -4,24 +4,28 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from ...cases import Case
 from ...inspection.assessment.anomalies.types import DENT, LOSS
+from ...inspection.comparison.summary import Summary
 from ...inspection.field.dig_sites import Site
 from ...mechanisms import mechanism_of
+from ...risk.along_line import Profile
 from ...risk.installation import installation_risk
 from ...risk.matrix import NOT_ASSESSED, OVER, NetworkRisk
 from ...risk.network import DETAILS, SEGMENT_INPUTS, Pipeline, Run, Segment, SegmentCase
 from ...risk.planning.repair_plan import RepairPlan
 from ...risk.threat_curves import ThreatCurve
 from ...units import DISTANCE, ROUTE, UnitSystem
-from .. import feature_tables, features, repair_plan
+from .. import comparison, feature_tables, features, repair_plan
 from .. import risk as risk_figures
 from ..cases import value_text
 from ..girth_welds.criterion import installation_text
 from ..inspections import anomalies
 from ..risks import record
+from ..risks.figures import matrix_figure, strip_chart
 from ..wording import counted, money, probability
 from . import methods
 from .document import Chart, Figures, Report, Section, Table, Verdict, assumed_in, inputs_of
@@ -47,6 +51,9 @@ class Findings:
     dig_settings: Case
     sites: Mapping[str, Site] = field(default_factory=dict)
     """By the ID of each planned dig."""
+    compared: Summary | None = None
+    """Of its runs, if they have been compared."""
+    along: Profile | None = None
 
     @property
     def anomalies(self) -> pd.DataFrame:
@@ -78,8 +85,11 @@ class Findings:
             )
             if count
         ]
+        counted_as = (
+            "taken at the industry average" if self.risk.measure.with_average else "in no figure here"
+        )
         return [
-            *([f"Not assessed, and so in no figure here: {'; '.join(unknown)}."] if unknown else []),
+            *([f"Not assessed, and so {counted_as}: {'; '.join(unknown)}."] if unknown else []),
             *(
                 [f"These results are stale or missing, as inputs have changed: {_some(stale)}."]
                 if stale
@@ -89,6 +99,7 @@ class Findings:
             *(f"{text} ({_some(where)})" if self.is_whole_line else text for text, where in about.items()),
             *(f"{names[row]}: {text}" for row, texts in self.risk.tree_warnings.items() for text in texts),
             *(self.plan.warnings if self.plan else ()),
+            *(f"Run comparison: {text}" for text in (self.compared.warnings() if self.compared else ())),
             *anomalies.warnings(self.anomalies, self.line.assessment),
         ]
 
@@ -113,10 +124,12 @@ def pipeline_report(found: Findings, system: UnitSystem) -> Report:
         is_demo=found.line.is_demo,
         advice=_advice(found.plan) if found.plan else None,
         sections=[
+            *([_matrix_and_money(found, system)] if found.table["risk"].notna().any() else []),
             *([_along_the_line(found, system)] if len(found.segments) > 1 else []),
             *([_beside_record(found, system)] if risk_known else []),
             *(_threats(found, row, system) for row in rows if row["status"] != NOT_ASSESSED),
             *(_inspection(found, run, listed, system) for run, listed in found.inspected),
+            *([_comparison(found.compared, system)] if found.compared else []),
             *([_anomalies(found, system)] if len(found.anomalies) else []),
             *([_plan(found.plan, system)] if found.plan else []),
             *_basis(found, system),
@@ -158,17 +171,13 @@ def _segment_answer(found: Findings) -> tuple[Verdict, Figures]:
         ), []
     crossing = row["year_over_limit"]
     outlook = f" It crosses the limit in {crossing}." if pd.notna(crossing) and crossing > found.year else ""
+    acceptable, standing = risk_figures.segment_verdict(row)
     sentence = (
-        f"In {found.year}, this segment is {row['status']}: its risk is {money(row['risk'], currency)} against "
-        f"{money(risk.limit, currency)}, mostly from {row['governing'].lower()}.{outlook}"
+        f"{standing} In {found.year} its risk is {money(row['risk'], currency)} against a limit of "
+        f"{money(risk.limit, currency)}, mostly from {risk_figures.lower_first(row['governing'])}.{outlook}"
     )
     if row["features_over_erf"]:
         sentence += f" Unrepaired features with ERF above 1: {row['features_over_erf']:,}."
-    if row["threats_not_assessed"]:
-        sentence += f" {counted(row['threats_not_assessed'], 'threat')} not assessed."
-    acceptable = (
-        False if row["status"] == OVER else None if row["features_over_erf"] or row["failed"] else True
-    )
     measure = f"{risk.measure.text.capitalize()}."
     target = f" The annual target is {probability(row['target'])}." * bool(pd.isna(row["rupture_target"]))
     return (acceptable, sentence), [
@@ -179,9 +188,53 @@ def _segment_answer(found: Findings) -> tuple[Verdict, Figures]:
     ]  # fmt: skip
 
 
+def _matrix_and_money(found: Findings, system: UnitSystem) -> Section:
+    risk, column, currency = found.risk, found.risk.column(found.year), found.risk.criteria["currency"]
+    lengths = risk.length_km if risk.measure.per_km else np.ones(len(risk.length_km))
+    amounts = pd.Series(lengths @ risk.threat_risk[..., column], list(risk.curves.threats.values()))[
+        risk.assessed.any(axis=0)
+    ]
+    if risk.measure.with_average:
+        amounts["Industry average, for the rest"] = lengths @ risk.average_risk[..., column].sum(axis=1)
+    rows = [
+        (f"Risk in {found.year}: {risk_figures.lower_first(name)}", value)
+        for name, value in amounts.sort_values(ascending=False).items()
+    ]
+    if plan := found.plan:
+        rows += [
+            (f"Cost of the {counted(len(plan.digs), 'planned dig')}", plan.digs["cost"].sum()),
+            (f"Risk that they remove through {plan.until}", plan.digs["risk_removed"].sum()),
+        ] * bool(len(plan.digs))
+    blocks: list[str | Chart | Table] = [
+        Chart(
+            matrix_figure(risk, found.table, 260), f"Segments in {found.year}. ▲ marks those over the limit."
+        ),
+        Table(
+            pd.DataFrame(
+                [(name, money(value, currency)) for name, value in rows], columns=["In money", "Amount"]
+            )
+        ),
+    ]
+    if found.along and found.is_whole_line:
+        blocks.append(
+            Chart(
+                strip_chart(found.along, found.table, currency, system),
+                f"Annual risk in {found.year}, by distance.",
+            )
+        )
+    return Section("Matrix and money", blocks)
+
+
+def _comparison(summary: Summary, system: UnitSystem) -> Section:
+    table = comparison.intervals_table(summary, system)
+    return Section("Run comparison", [comparison.verdict(summary, system), *summary.warnings(), Table(table)])
+
+
 def _along_the_line(found: Findings, system: UnitSystem) -> Section:
     risk, table = found.risk, found.table
-    listed = risk_figures.segment_list(risk, table)[0].drop(columns=["Pipeline", "Status"])
+    listed = risk_figures.segment_list(risk, table)[0].drop(
+        columns=["Pipeline", "Status", "Leaks a year", "Ruptures a year"]
+    )
     blocks: list[str | Chart | Table] = [Table(listed, "Segments, the worst first. ▲ is over the limit.")]
     if (table["status"] != NOT_ASSESSED).any():
         along = Chart(risk_figures.along_line(risk, table, system), f"Each segment in {found.year}.")

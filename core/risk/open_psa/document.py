@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from io import StringIO
 from xml.etree.ElementTree import Element
 
-from defusedxml import DefusedXmlException, ElementTree  # type: ignore[import-untyped]
+from defusedxml import DefusedXmlException, ElementTree
 
 from ...errors import InputError
 from ...files.decoding import to_utf8

@@ -30,12 +30,15 @@ def _among(rows: pd.DataFrame, name: str, *values: str) -> Array:
 
 
 def is_loss(rows: pd.DataFrame) -> Array:
-    return _among(rows, "type", types.LOSS) | ("type" not in rows)
+    return _flag(rows, "as_loss") | ("type" not in rows)
 
 
 def is_crack(rows: pd.DataFrame) -> Array:
     """Not one that a dig has shown to be nothing."""
-    return np.asarray(_among(rows, "type", *types.CRACK_LIKE) & (column(rows, "field_depth_pct") != 0))
+    named = _among(rows, "type", *types.CRACK_LIKE) | (
+        _among(rows, "type", types.LOSS) & _flag(rows, "is_gouged")
+    )
+    return np.asarray(named & (column(rows, "field_depth_pct") != 0))
 
 
 def is_dent(rows: pd.DataFrame) -> Array:
@@ -163,7 +166,7 @@ def is_cleared(rows: pd.DataFrame) -> Array:
 
 
 def _is_called_a_crack(rows: pd.DataFrame) -> Array:
-    is_sized = _among(rows, "type", types.SEAM, types.GIRTH) & (_depth(rows) > 0)
+    is_sized = _among(rows, "type", types.SEAM, types.GIRTH, types.LOSS) & (_depth(rows) > 0)
     return np.asarray(_among(rows, "type", types.CRACK, types.SCC, types.GIRTH_CRACK) | is_sized)
 
 

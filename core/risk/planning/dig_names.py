@@ -28,7 +28,10 @@ def named(digs: pd.DataFrame, register: pd.DataFrame) -> pd.DataFrame:
         )
         found = own[holds].assign(holder=holder[holds]).drop_duplicates("holder")
         names[found["holder"]], status[found["holder"]] = found["name"], found["status"]
-    taken = set(register.get("name", ()))
+    # A name whose anchor has been repaired away is still that of the dig for its row.
+    spare = known[~known["name"].isin(names)] if len(known) else known
+    waiting = dict(zip(spare.get("name", ()), spare.get("status", ()), strict=True))
+    taken = set(register.get("name", ())) - waiting.keys()
     # A deep feature that the latest tool missed has its row in the listing before.
     years = np.where(digs["lead_missed_years"] > 0, digs["lead_earlier_year"], digs["lead_run_year"])
     rows = digs["lead_row"].to_numpy()
@@ -39,7 +42,7 @@ def named(digs: pd.DataFrame, register: pd.DataFrame) -> pd.DataFrame:
             again += 1
             name = f"{first}.{again}"
         taken.add(name)
-        names[place] = name
+        names[place], status[place] = name, waiting.get(name, PLANNED)
     return digs.assign(dig=pd.array(names, "str"), status=pd.array(status, "str"))
 
 

@@ -10,18 +10,18 @@ import pandas as pd
 
 from ...arrays import Array
 from ...cases import Case, Declaration, Number
-from ...inspection.assessment.anomalies.types import LOSS, TYPES
+from ...inspection.assessment.anomalies.types import LOSS, SCC, TYPES
 from ...inspection.assessment.metal_loss import design_factors, for_rules, grown_safe_pressure
 from ...inspection.assessment.one_run import column
 from ...inspection.covers import lies_under
 from ...units import DISTANCE
-from ..anomalies import AnomalyHazard
+from ..anomalies import FATIGUE_THREAT, SCC_THREAT, AnomalyHazard
 from ..inspected import RUPTURE, StretchHazard, Trial
-from ..network import Run, Segment
+from ..network import SIDE_THREATS, Run, Segment
 from ..targets import summed_by
 from ..threat_curves import YEARS_AHEAD, SegmentInputs, this_year
 from .repair_rules import RuleSet
-from .responses import responses
+from .responses import MONITORED, NO_ACTION, responses
 
 LEAD_COLUMNS = (
     "row", "joint", "distance_m", "depth_pct", "length_mm", "clock_deg", "side", "erf", "members", "earlier_depth_pct",
@@ -29,6 +29,8 @@ LEAD_COLUMNS = (
     "run_year", "dent_pct",
 )  # fmt: skip
 """What a dig tells of the feature that it is for, so that it can be checked against the listing."""
+DIG_THREATS = (*SIDE_THREATS.values(), FATIGUE_THREAT, SCC_THREAT)
+"""Each is a column of `Survey.digs`, with its share of a dig's failures."""
 _YEARS_SOON = 6
 _WORST: dict[str, np.ufunc] = {
     "members": np.add, "depth_pct": np.fmax, "erf": np.fmax, "vendor_erf": np.fmax, "burst_mpa": np.fmin,
@@ -80,6 +82,12 @@ class SurveyInputs:
         """Where no day is given, the earliest that it can have been."""
         return self.discovered.get(run.id, run.inspected_on or datetime.date(run.year, 1, 1))
 
+    @property
+    def last_assessed(self) -> int:
+        """The year from which the time to the next assessment counts."""
+        listed = int(column(self.given.located, "run_year").max(initial=0))
+        return min((part.run.year for part in self.given.inspected), default=listed)
+
     def responses(self, rows: pd.DataFrame) -> pd.DataFrame:
         """The rows with what the rules ask for each, and the date in `rule_due`."""
         own = rows.assign(
@@ -92,7 +100,7 @@ class SurveyInputs:
         found = responses(own, self.rule_set, self.given.assessment)
         runs = (*self.runs, *(part.run for part in self.given.inspected))
         start = (
-            rows["run_id"]
+            rows.get("first_run_id", rows["run_id"])
             .map({run.id: pd.Timestamp(self.discovery(run)) for run in runs})
             .astype("datetime64[s]")
         )
@@ -116,6 +124,12 @@ class Survey:
     stretches: Sequence["_Stretch"] = ()
     anomalies: pd.DataFrame = field(default_factory=pd.DataFrame)
     """Its dents, cracks and weld anomalies, with their responses."""
+
+    @property
+    def left_in(self) -> pd.DataFrame:
+        """The anomalies that are assessed, and stay in the pipe."""
+        rows = self.anomalies
+        return rows[rows["response"].isin([MONITORED, NO_ACTION])] if len(rows) else rows
 
     def by_way(self) -> tuple[Array, Array]:
         """`hazard` and `hidden`, with leaks and ruptures on an axis before the years."""
@@ -287,7 +301,8 @@ class _Stretch:
             )
         if len(self.anomalies) or not parts:
             rows, is_loss = self.anomalies, self.anomalies["type"] == LOSS
-            safe = (design_factors(rows, self.inputs.given.assessment) * rows["crack_mpa"]).mask(is_loss)
+            as_crack = design_factors(rows, self.inputs.given.assessment) * rows["crack_mpa"]
+            safe = np.fmin(as_crack, rows["safe_mpa"]).mask(is_loss)
             burst = np.fmin(
                 rows["burst_mpa"],
                 rows["crack_mpa"].where(rows["rule"].astype("str").str.contains("as a crack")),
@@ -312,6 +327,10 @@ class _Stretch:
         last = np.nextafter(self.loss.part.stretch[1], -np.inf) if self.loss else np.inf
         ends, ways = np.minimum(np.maximum.reduceat(self.end, first), last), np.add.reduceat(soon, first)
         worst = {name: how.reduceat(items[name].to_numpy(float), first) for name, how in _WORST.items()}
+        threat = np.where(items["type"] == LOSS, items["side"] == "internal", 2 + (items["type"] == SCC))
+        by_threat = np.add.reduceat(
+            np.eye(len(DIG_THREATS))[threat] * (soon.sum(axis=1) + 1e-300)[:, None], first
+        )
         return pd.DataFrame({
             "run_id": np.full(len(first), self.run_id),
             "start_m": self.start[first],
@@ -319,6 +338,7 @@ class _Stretch:
             "joint": items["joint"].iloc[first].astype("str").array,
             "features": np.maximum(worst.pop("members"), 1).astype(int),
             **worst,
+            **dict(zip(DIG_THREATS, (by_threat / by_threat.sum(axis=1, keepdims=True)).T, strict=True)),
             "rule": lead["rule"].astype("str").where(lead["due_days"].notna(), "").array,
             "within_days": np.where(self.dismissed, np.nan, lead["due_days"]),
             "rule_due": lead["rule_due"].mask(self.dismissed).array,

@@ -19,7 +19,7 @@ from .dig_names import named
 from .digs import DIGS, Survey, dig_cost, plan_years
 from .programme import Loads, Needs
 from .repair_rules import RuleSet
-from .responses import MONITORED, NO_ACTION, Deadline, reassess_by
+from .responses import Deadline, reassess_by
 
 IMMEDIATE, SCHEDULED, FOR_TARGET, WORTH_COST, NOT_PLANNED = PRIORITIES = (
     "immediate", "scheduled", "for the target", "worth the cost", "not planned",
@@ -280,10 +280,10 @@ def plan_segment(found: Survey, setting: Setting, until: int, today: datetime.da
 
     worst = (loads.left(dug).max(axis=0) for dug in (np.ones(len(digs), bool), undug))
     spare = digs.assign(return_on_cost=digs["risk_removed"] / digs["cost"])[~planned & ~digs["dismissed"]]
-    anomalies = found.anomalies
-    left_in = anomalies[anomalies["response"].isin([MONITORED, NO_ACTION])] if len(anomalies) else anomalies
     return SegmentPlan(
-        segment, setting.rule_set, setting.target,
+        segment,
+        setting.rule_set,
+        setting.target,
         before=curve(floor + found.hazard.sum(axis=0)),
         after=curve(floor + ~planned @ found.hazard),
         floor=curve(floor),
@@ -301,10 +301,12 @@ def plan_segment(found: Survey, setting: Setting, until: int, today: datetime.da
         target_source=setting.targets.source if setting.targets else "",
         risk=float((ways.sum(axis=0) + hidden + judge.others)[:, :period].sum(axis=1) @ costs),
         holds_at=holds_at,
-        anomalies=anomalies,
-        deadline=reassess_by(segment, setting.run_year or years[0], left_in, setting.rule_set, setting.assessment),
+        anomalies=found.anomalies,
+        deadline=reassess_by(
+            segment, setting.run_year or years[0], found.left_in, setting.rule_set, setting.assessment
+        ),
         later_digs=int((later & ~planned).sum()),
-    )  # fmt: skip
+    )
 
 
 def _chosen(

@@ -26,6 +26,7 @@ REPAIR_RATIOS = (1.39, 1.5)
 NO_DEPTH = "The tool gave no depth. Have it sized: by the vendor, a crack tool or a dig."
 NO_LENGTH = "The tool gave no length. Have it sized: by the vendor, a crack tool or a dig."
 NO_DENT_DEPTH = "The listing gives no depth for the dent. Ask the vendor, or run a caliper tool."
+NO_CRACK_DEPTH = "The listing names a crack or gouge in it, with no depth of its own. Have that sized."
 NO_MODEL = "No model here applies. It needs an engineer's assessment."
 TOO_DEEP = "It is listed as deeper than the wall. Check its depth, the unit and the wall."
 _RESULTS = (
@@ -49,7 +50,13 @@ def assess_anomalies(rows: pd.DataFrame, settings: Case) -> pd.DataFrame:
     is_loss, is_dent, is_crack = (
         rows["type"].isin(names).to_numpy() for names in ([LOSS], [DENT], CRACK_LIKE)
     )
-    depth, length = _crack_sizes(rows, settings, is_crack | (is_loss & rows["on_seam"].to_numpy()), is_dent)
+    as_crack = is_crack | (is_loss & (rows["on_seam"] | rows["is_gouged"]).to_numpy())
+    depth, length = _crack_sizes(rows, settings, as_crack, is_dent)
+    # One row may give a dent and its metal loss, which is then taken to be as long as the dent.
+    is_loss = (
+        is_loss
+        | (is_dent & (sized_depth(rows) > 0) & (rows["length_mm"] > 0) & ~rows["is_gouged"]).to_numpy()
+    )
     charpy, is_default = charpy_energy(rows, settings)
     is_class_1 = (rows["location_class"] == 1) | (rows["uprated"] & (rows["location_class"] == 2))
     rows = rows.assign(
@@ -72,6 +79,7 @@ def assess_anomalies(rows: pd.DataFrame, settings: Case) -> pd.DataFrame:
     )  # fmt: skip
     return rows.assign(
         burst_mpa=rows["crack_mpa"].mask(is_loss, loss["burst_mpa"]),
+        as_loss=is_loss,
         safe_mpa=loss["safe_mpa"],
         erf=loss["erf"],
         rule_depth_pct=rows["assessed_depth_pct"].mask(is_loss, loss["rule_depth_pct"]),
@@ -110,8 +118,13 @@ def _missing(rows: pd.DataFrame, is_crack: Array) -> pd.Series:
         (is_crack & (sized_depth(rows) > 100), TOO_DEEP),
         (is_gone | rows["decision"].isin([ACCEPTED, CLEARED]), ""),
         (rows["type"].isin(WITHOUT_A_MODEL), NO_MODEL),
+        ((rows["type"] == LOSS) & rows["is_gouged"], NO_CRACK_DEPTH),
         (is_crack & rows["assessed_depth_pct"].isna(), NO_DEPTH),
-        (is_crack & rows["assessed_length_mm"].isna(), NO_LENGTH),
+        (
+            (is_crack & rows["assessed_length_mm"].isna())
+            | ((sized_depth(rows) > 0) & ~(rows["length_mm"] > 0) & (rows["type"] == DENT)),
+            NO_LENGTH,
+        ),
         (rows["is_dented"] & rows["dent_mm"].isna(), NO_DENT_DEPTH),
     ]
     return pd.Series(

@@ -21,8 +21,9 @@ ANOMALY_KINDS = ("dent", "crack", "anomaly")
 
 _SEAM = r"seam|\b(sw|lw|lsw|erw)\b|long\w* weld|spiral|\b[sl]w(a|an|cr|f|ml)\b|\bsswc\b|hook crack|cold weld"
 _GIRTH = r"girth|\bgwd?\b|circ\w* weld|\bgw(a|an|cr|ml)\b|(field|butt) weld"
-_NEAR = r"\b(near|nr|adjacent|adj|close to|next to|upstream of|downstream of)\b[^,;|()]*"
-_DENIED = r"\b(no|not|non|without|free of|clear of|away from)\b[^,;|()]*"
+_NEAR = r"\b(near|nr|adjacent|adj|close to|next to)\b[^,;|()]*"
+_DENIED = r"\b(no|not|non|without|free of|clear of|from|ref|reference|(up|down)stream of)\b[^,;|()]*"
+"""A denial, or a place that is only measured from."""
 _GOUGE = r"goug|\bgocl\b|mechanical damage|scratch|notch|arc (strike|burn)|stress riser"
 _SHAPES = {
     WRINKLE: r"wrin|buck|ripp?l|bulge|roof|\broft\b",
@@ -39,6 +40,12 @@ class _Words:
     def say(self, pattern: str, near_counts: bool = False) -> Array:
         """A denial, as in "no metal loss", says nothing. Nor does "near the seam", unless `near_counts`."""
         texts = pc.replace_substring_regex(pc.utf8_lower(self._english.texts), r"[_\-]", " ")
+        # "No. 4" denies nothing, and "with" begins a new clause.
+        for pattern, replacement in (
+            (r"\bno\b\.? ?#?(\d)", r"\1"),
+            (r"\b(with|w/|and|but|plus)( |$)|[+&]", ", "),
+        ):
+            texts = pc.replace_substring_regex(texts, pattern, replacement)
         for unsaid in (_DENIED,) if near_counts else (_DENIED, _NEAR):
             texts = pc.replace_substring_regex(texts, unsaid, "")
         return Labels(self._english.codes, texts).matching(pattern)
@@ -55,19 +62,21 @@ def described(rows: pd.DataFrame) -> pd.DataFrame:
     seam, girth = said(_SEAM), said(_GIRTH)
     # A weld that is not named may be either. As a seam it takes twice the stress.
     unnamed = said(r"\bweld\b") & ~seam & ~girth
-    is_around = said(r"circ\w* (\w+ )?(crack|scc)|\bcscc\b|transverse")
+    # A crack is axial, which is the weaker, unless it is called otherwise. Lying at a girth weld is not enough.
+    is_around = said(r"(circ\w*|girth) (\w+ )?(crack|scc)|\bcscc\b|transverse") | named.say(_GIRTH)
+    is_around &= ~named.say(rf"axial|longitudinal|{_SEAM}")
     is_dented = named.say(r"\bdent|\bden[pkc]\b|\bdeml\b|\bdnt\b")
     choices = [
         (is_loss, LOSS),
         *((named.say(pattern) & ~is_dented & ~is_crack, name) for name, pattern in _SHAPES.items()),
         (is_dent, DENT),
-        (is_crack & (is_around | (girth & ~seam)), GIRTH_CRACK),
+        (is_crack & is_around, GIRTH_CRACK),
         (is_crack & said(r"\bscc\b|stress corrosion|colony|crack field"), SCC),
         (is_crack, CRACK),
         (named.say(_GOUGE), GOUGE),
-        (girth & ~seam, GIRTH),
+        (girth & ~seam & ~named.say("axial"), GIRTH),
         (seam | unnamed, SEAM),
-        (said(r"planar|linear|lack of|\blof\b") | said(kind_words("crack").pattern), CRACK),
+        (said(r"axial|planar|linear|lack of|\blof\b") | said(kind_words("crack").pattern), CRACK),
     ]
     codes = np.select(
         [rows for rows, _ in choices], [TYPES.index(name) for _, name in choices], TYPES.index(OTHER)
@@ -81,6 +90,6 @@ def described(rows: pd.DataFrame) -> pd.DataFrame:
         has_loss=~is_loss
         & said(r"metal loss|\bml\b|\bdeml\b|corroded|corrosion")
         & ~said("stress corrosion"),
-        is_gouged=(is_dent & said(kind_words("crack").pattern)) | ((is_dent | is_loss) & said(_GOUGE)),
+        is_gouged=(is_dent | is_loss) & said(f"{kind_words('crack').pattern}|{_GOUGE}|stress corrosion"),
         is_kinked=is_dent & said(r"kink|\bdenk\b"),
     )
