@@ -5,9 +5,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from core.mechanisms import example
 from core.risk.network import Segment, SegmentCase, fitted_to
-from core.store import Database, network
+from core.risk.routes import through
+from core.store import Database, network, routes
 from core.workflow.assess import assess
 
 from .browser import browsing, slider_seconds
@@ -37,6 +40,9 @@ def make_network(path: Path, count: int) -> Database:
             ]  # fmt: skip
             stored = network.segments(tx, network.add_pipeline(tx, f"Line {first // 100}", chain).id)
             network.save_cases(tx, {s.id: [SegmentCase(fitted_to(case, s), s.pipe)] for s in stored})
+            along = np.linspace(0, 1, 300)
+            points = np.column_stack([along, first / 2500 + 0.02 * np.sin(20 * along)])
+            routes.save_route(tx, stored[0].pipeline_id, through("Invented", points))
     return database
 
 
@@ -82,11 +88,17 @@ def measure() -> Iterator[Measurement]:
             f"1/{large / one:.0f} of them all",
             "that one alone",
         )
-        with browsing(database.path) as user:
-            took = slider_seconds(user.open(), "Year", ".st-key-matrix button")
-            yield Measurement(
-                "Year slider to redrawn matrix, 5,000 segments",
-                f"{took:.2f} s",
-                f"{took / peer:.2f} of an OpenTURNS curve",
-                "0.5 s",
-            )
+        for own, page, slider, watched, what in (
+            (database, "", "Year", ".st-key-matrix button", "Year slider to redrawn matrix, 5,000 segments"),
+            (database, "", "Year", ".st-key-map .js-line", "Year slider to redrawn map, 5,000 segments"),
+            (
+                databases[0],
+                "budget",
+                "Yearly amount",
+                ".st-key-verdict p",
+                "Budget slider to answer, 500 segments",
+            ),
+        ):
+            with browsing(own.path) as user:
+                took = slider_seconds(user.open(page), slider, watched)
+            yield Measurement(what, f"{took:.2f} s", f"{took / peer:.2f} of an OpenTURNS curve", "")

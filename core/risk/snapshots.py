@@ -13,7 +13,7 @@ _CAUSES = {
     "runs": "a new or corrected inspection",
     "repairs": "repairs or dig results",
     "cases": "a changed case",
-    "pipe": "changed pipe, pressure or class",
+    "pipe": "changed ends, pipe, pressure or class",
     "costs": "a changed cost of failure",
     "assumptions": "changed assumptions or growth rate",
     "tree": "a changed fault tree",

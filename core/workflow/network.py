@@ -91,7 +91,9 @@ def network_findings(
     kept = [own for own in snapshots.snapshots(tx) if own.is_demo == risk.curves.segments["is_demo"].any()]
     since = next((own for own in kept if snapshot_id in (None, own.id)), None)
     changes = (since.title, *changes_since(tx, since.id, risk)) if since else None
-    return NetworkFindings(programme, routes.routes(tx), changes)
+    saved = planning.yearly_amount(tx)
+    is_chosen = saved is not None or programme.amount != usual_amount(programme.budget, None)
+    return NetworkFindings(programme, routes.routes(tx), changes, is_chosen)
 
 
 def cuts_for(tx: Transaction, pipeline_id: int) -> tuple[list[Segment], list[str]]:

@@ -26,7 +26,7 @@ def show_segment(risk: NetworkRisk, row: pd.Series, year: int) -> None:
     curves = {curve.threat: curve for curve in stored.read(results.threat_curves, int(row["id"]))}
     size, route = SIZE.unit(system), ROUTE.unit(system)
     layout.caption(
-        f"{route.text(row['start_m'])} to {route.text(row['end_m'])} · {size.text(row['diameter'])} × "
+        f"{route.text(round(row['start_m']))} to {route.text(row['end_m'])} · {size.text(row['diameter'])} × "
         f"{size.text(row['wall'])} {row['grade']} · MAOP {PRESSURE.unit(system).text(row['maop'])} · "
         f"built {row['year_built']} · a failure costs {money(row['consequence'], currency)} on average"
     )

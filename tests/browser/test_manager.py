@@ -8,7 +8,7 @@ from tests.browser.driver import serving
 def test_from_a_red_cell_to_a_design_that_passes(new_user, demo_copy):
     with serving(demo_copy) as address:
         user = new_user(address).open()
-        assert "What helps most there" in user.verdict
+        assert "over the risk limit" in user.verdict
         over = int(user.figure("Over the limit").split()[0])
         user.page.locator('[class*="st-key-cell_2"] button:enabled').first.click()
         user.settle().click("Fault tree and consequences", role="link")

@@ -1,6 +1,7 @@
 """From a cold start and three listings to the risk matrix, a plan, a repair and a report."""
 
 import io
+import re
 import subprocess
 import sys
 
@@ -73,7 +74,7 @@ def test_a_new_user_gets_from_listings_to_the_matrix_a_repair_and_a_report(new_u
 
         headline, threats, worst = user.verdict, user.table_rows(0), user.table_rows(-1)
         book = CalamineWorkbook.from_filelike(
-            io.BytesIO(user.click("Report").download("digs of the pipeline"))
+            io.BytesIO(user.click(re.compile("Report(?! for)")).download("digs of the pipeline"))
         )
         assert book.get_sheet_by_name("Digs").height - 1 == int(plan[0].replace(",", ""))
         report = OpenedReport(user, "Report of the pipeline", tmp_path / "report.html")

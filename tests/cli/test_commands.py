@@ -87,7 +87,7 @@ def test_burst_pressures_agree_with_the_vendors(piperisk, outside_data, sheet, m
 def test_import_then_assess(piperisk, listing):
     assert piperisk("import", listing, "--pipeline", "=Line", *PIPE).code == 0
     (row,) = table(piperisk("assess")).itertuples()
-    assert (row.pipeline, row.status, row.features_over_erf) == ("'=Line", "within the limit", 1)
+    assert (row.pipeline, row.status, row.features_over_erf) == ("'=Line", "breaks a repair rule", 1)
     assert row.risk == pytest.approx(
         row.leaks_per_year * row.leak_cost + row.ruptures_per_year * row.rupture_cost
     )

@@ -25,7 +25,7 @@ def test_the_demo_goes_and_a_saved_case_reaches_the_matrix(user):
 
     user.go("external-corrosion").expand(".save").choose("Segment", "Town edge").click("Save")
     assert "Saved to Example line · Town edge" in user.text
-    assert "Town edge" in user.go("risk-matrix").verdict and user.figure("Not assessed") == "1"
+    assert "Town edge" in user.go("risk-matrix").verdict and "1 segment not assessed" in user.verdict
 
 
 def test_a_listing_is_not_imported_twice(visitor, database):

@@ -170,7 +170,12 @@ def test_the_demo_spreads_over_the_matrix_takes_no_real_data_and_goes_for_good(a
     table = solved(database).table(NOW)
     assert len(table) == 40 and table["is_demo"].all() and table["pipeline"].nunique() == 4
     assert len(table.groupby(["likelihood_band", "consequence_band"])) >= 12
-    assert set(table["status"]) == {"over the limit", "within the limit"}
+    assert set(table["status"]) == {
+        "over the limit",
+        "breaks a repair rule",
+        "exceeds its target",
+        "within the limit",
+    }
     with pytest.raises(InputError, match="synthetic demo"):
         add_run(database, int(table["pipeline_id"].iloc[0]))
     add_line(database)

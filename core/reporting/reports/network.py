@@ -28,6 +28,7 @@ class NetworkFindings:
     routes: Mapping[int, Route]
     changes: tuple[str, pd.DataFrame, float] | None = None
     """A snapshot's title, what has changed since, and the total risk then."""
+    is_amount_chosen: bool = True
 
 
 def network_report(found: NetworkFindings, system: UnitSystem) -> Report:
@@ -39,12 +40,11 @@ def network_report(found: NetworkFindings, system: UnitSystem) -> Report:
     )
     digs = programme.actions[programme.actions["action"] == DIG]
 
-    def pictures(rows: pd.DataFrame, when: str, height: int = 235) -> Row:
-        drawn = network_map(risk, rows, found.routes, digs, system, height=height)
+    def pictures(rows: pd.DataFrame, when: str, height: int = 220, with_digs: bool = True) -> Row:
+        drawn = network_map(risk, rows, found.routes, digs if with_digs else digs[:0], system, height=height)
+        caption = "The same on the map" + ", with the programme's digs" * bool(with_digs and len(digs))
         matrix = Chart(matrix_figure(risk, rows, height), f"Segments {when}. ▲ marks those over the limit.")
-        return Row(
-            [matrix, *([Chart(drawn, "The same on the map, with the programme's digs.")] if drawn else [])]
-        )
+        return Row([matrix, *([Chart(drawn, f"{caption}.")] if drawn else [])])
 
     stale, partial = (table["name"][table[name]].tolist() for name in ("stale", "failed"))
     sections = [
@@ -60,7 +60,9 @@ def network_report(found: NetworkFindings, system: UnitSystem) -> Report:
                     ]
                 ),
                 budget.clearing_text(programme),
-                pictures(programme.tables[0], f"in {programme.budget.years[-1]} with nothing done"),
+                pictures(
+                    programme.tables[0], f"in {programme.budget.years[-1]} with nothing done", with_digs=False
+                ),
                 pictures(programme.tables[1], f"in {programme.budget.years[-1]} with the programme"),
                 Table(budget.over_table(programme), "Still over the limit", _MOST_SEGMENTS),
             ],
@@ -118,7 +120,9 @@ def network_report(found: NetworkFindings, system: UnitSystem) -> Report:
                 budget.year_table(programme) if len(programme.budget.years) <= 5 else _by_action(programme),
                 f"The programme: {money(programme.spending.sum(), currency)} in all",
             ),
-            _assumed(risk, table),
+            _assumed(risk, table)
+            + " No budget has been set, so the yearly amount is an example." * (not found.is_amount_chosen)
+            + " Some results are out of date: see the warnings overleaf." * bool(stale),
         ],
         warnings=[
             *[f"These results are stale or missing, as inputs have changed: {some_of(stale, 6)}."]

@@ -116,7 +116,7 @@ def pipeline_report(found: Findings, system: UnitSystem) -> Report:
     rows = [row for _, row in found.table.head(_DETAILED_SEGMENTS).iterrows()]
     return Report(
         title=found.title,
-        subtitle=f"{what}, from {route.text(first.start_m)} to {route.text(last.end_m)}. Risk in {found.year}.",
+        subtitle=f"{what}, from {route.text(round(first.start_m))} to {route.text(last.end_m)}. Risk in {found.year}.",
         system=system,
         verdict=verdict,
         figures=figures,

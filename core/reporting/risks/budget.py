@@ -115,6 +115,7 @@ def rounded_up(amount: float) -> float:
 
 def headline_figures(found: Programme) -> list[tuple[str, str, str]]:
     years, before, clearing = period(found), found.before.sum(), found.budget.clearing
+    beyond = int(clearing.beyond_reach.sum())
     return [
         ("Risk with nothing done", _money(found, before), f"The cost of the failures expected, {years}."),
         ("Risk with the programme", _money(found, found.after.sum()), "Over the same years."),
@@ -125,11 +126,9 @@ def headline_figures(found: Programme) -> list[tuple[str, str, str]]:
         ),
         ("Still over the limit", f"{len(still_over(found)):,}", f"Segments, in {found.budget.years[-1]}."),
         (
-            "Least amount to clear them",
+            f"Least to clear all but {beyond:,}" if beyond else "Least amount to clear them",
             _money(found, rounded_up(clearing.amount)),
-            "A year, with what the rules require"
-            + f"; {clearing.beyond_reach.sum():,} cannot be cleared" * bool(clearing.beyond_reach.any())
-            + ".",
+            "A year, with what the rules require.",
         ),
     ]
 
@@ -140,11 +139,16 @@ def method_text(found: Programme) -> str:
         f" The rules require {counted(found.budget.overruled, 'forbidden action')} all the same."
         * bool(found.budget.overruled)
     )
+    chosen = found.actions[~found.actions["required"] & ~found.actions["pinned"]]
+    poor = chosen["cost"][chosen["risk_removed"] < chosen["cost"]].sum()
+    unpaid = (
+        f" {_money(found, poor)} goes to chosen actions that remove less risk in these years than they cost."
+    )
     return (
-        f"What the rules require comes first. By the risk that it removes, the rest of the programme {gap} that these "
-        "actions allow (solved with HiGHS). Unspent money is not carried over, and nothing is "
-        "discounted. Actions on one "
-        f"segment overlap, so each is credited only with what it removes after the others.{overruled}"
+        f"What the rules require comes first. By the risk that it removes, the rest {gap} that these "
+        "actions allow (solved with HiGHS). Actions on one segment overlap, so each is credited only with what "
+        "it removes after the others. Unspent money is not carried over, nothing is discounted, and no benefit "
+        f"after {found.budget.years[-1]} counts.{unpaid * bool(poor)}{overruled}"
     )
 
 
@@ -213,12 +217,20 @@ def action_table(found: Programme, system: UnitSystem) -> pd.DataFrame:
 
 def over_table(found: Programme) -> pd.DataFrame:
     over, was = still_over(found), found.tables[0]
-    return pd.DataFrame({
-        "Segment": over["name"], "Pipeline": over["pipeline"],
-        f"Risk in {found.budget.years[-1]}, nothing done": [_money(found, value) for value in was["risk"][over.index]],
-        "With the programme": [_money(found, value) for value in over["risk"]], "Mostly from, today": over["governing"],
-        "More money would clear it": np.where(found.budget.clearing.beyond_reach[over.index], "no", "yes"),
-    })  # fmt: skip
+    return pd.DataFrame(
+        {
+            "Segment": over["name"],
+            "Pipeline": over["pipeline"],
+            f"Risk in {found.budget.years[-1]}, nothing done": [
+                _money(found, value) for value in was["risk"][over.index]
+            ],
+            "With the programme": [_money(found, value) for value in over["risk"]],
+            "Mostly from, nothing done": over["governing"],
+            "More money would clear it": np.where(
+                found.budget.clearing.beyond_reach[over.index], "no", "yes"
+            ),
+        }
+    )
 
 
 def as_csv_table(found: Programme) -> pd.DataFrame:

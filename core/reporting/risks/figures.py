@@ -10,10 +10,12 @@ from ...risk.along_line import AVERAGE, Profile
 from ...risk.criteria import band_edges
 from ...risk.matrix import OVER, NetworkRisk
 from ...units import ROUTE, UnitSystem
-from ..style import COLOURS, GREY, PURPLE, label, new_figure
+from ..style import COLOURS, GREY, label, new_figure
 from ..wording import money, probability
 
 _CELL_COLOURS = ((0, "#cfe6f5"), (0.5, "#f6dc8c"), (1, "#ee8a5a"))
+_FITS_ONE_LINE = 8
+_HCA_RGB, _CLASS_RGB = "204,121,167", "128,128,128"
 _PATTERNS = ("", "/", ".", "\\", "-", "|")
 
 
@@ -45,9 +47,10 @@ def matrix_figure(risk: NetworkRisk, table: pd.DataFrame, height: int = 300) -> 
     for (row, column), members in table[table["likelihood_band"] >= 0].groupby(
         ["likelihood_band", "consequence_band"]
     ):
-        text = cell_text(members).replace(" (", "<br>(")
+        text = cell_text(members)
+        text = text.replace(" (", "<br>(") if len(text) > _FITS_ONE_LINE else text
         figure.add_annotation(
-            x=column, y=row, text=f"<b>{text}</b>", showarrow=False, font={"color": "#14181f", "size": 12}
+            x=column, y=row, text=f"<b>{text}</b>", showarrow=False, font={"color": "#14181f", "size": 11}
         )
     costs = [
         label(money(edge, risk.criteria["currency"])) for edge in band_edges(risk.criteria, "consequence")
@@ -108,7 +111,7 @@ def strip_chart(along: Profile, segments: pd.DataFrame, currency: str, system: U
             textangle=0,
             showlegend=False,
             hoverinfo="skip",
-            marker={"color": PURPLE if name == "HCA" else GREY, "opacity": shades},
+            marker_color=[f"rgba({_HCA_RGB if name == 'HCA' else _CLASS_RGB},{shade})" for shade in shades],
         )
     return figure.update_layout(
         barmode="stack",

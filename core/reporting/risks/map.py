@@ -1,6 +1,7 @@
 """The network on a map that asks no other host for anything, unless it is given tiles."""
 
 from collections.abc import Mapping
+from textwrap import shorten
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,7 @@ BANDS = (
 )
 """The worst is drawn last."""
 _M_PER_DEGREE = 111_195.0
-_MOST_POINTS, _CLICK_TARGETS, _MOST_DIGS = 8000, 800, 1500
+_MOST_POINTS, _CLICK_TARGETS, _MOST_DIGS, _MOST_NAMED = 8000, 800, 1500, 6
 
 
 def risk_bands(table: pd.DataFrame, limit: float) -> Array:
@@ -81,6 +82,9 @@ def network_map(
                 mode="markers",
                 marker={"color": colour, "size": 4 + 2 * band, "symbol": symbol},
             )
+    if 1 < len(lines) <= _MOST_NAMED:
+        for key, name in rows.groupby("pipeline_id")["pipeline"].first().items():
+            canvas.name(routes[key], name)
     digs = digs[digs["segment_id"].isin(rows["id"])].head(_MOST_DIGS)
     if len(digs):
         marker = {"color": PURPLE, "size": 9, "symbol": "diamond-open", "line": {"width": 2}}
@@ -132,6 +136,19 @@ class _Canvas:
         else:
             x, y = self.unit.show((points - self.centre) * self.scale).T.astype(np.float32)
             self.figure.add_trace(self.trace(x=x, y=y, unselected={"marker": {"opacity": 1}}, **style))
+
+    def name(self, route: Route, text: str) -> None:
+        if not self.tiles:
+            top = np.array([route.longitude.mean(), route.latitude.max()])
+            x, y = self.unit.show((top - self.centre) * self.scale)
+            self.figure.add_annotation(
+                x=x,
+                y=y,
+                text=label(shorten(text, 30, placeholder="…")),
+                showarrow=False,
+                yshift=11,
+                font={"size": 9},
+            )
 
     def finished(self, height: int) -> go.Figure:
         legend = {

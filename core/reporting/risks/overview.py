@@ -60,23 +60,12 @@ def change_text(changes: pd.DataFrame, title: str, then: float, now: float, curr
 
 
 def change_table(changes: pd.DataFrame, currency: str) -> pd.DataFrame:
-    status = (
-        changes["status_before"] + " → " + changes["status_after"]
-        if len(changes)
-        else changes["status_after"]
-    )
-    return pd.DataFrame(
-        {
-            "Segment": changes["name"],
-            "Pipeline": changes["pipeline"],
-            **{
-                title: [money(value, currency) for value in changes[name]]
-                for title, name in (("Risk then", "before"), ("Risk now", "after"))
-            },
-            "Status": status.where(
-                changes["status_before"] != changes["status_after"], changes["status_after"]
-            ),
-            "Mostly in": changes["threat"],
-            "What changed": changes["why"],
-        }
-    )
+    rows = [
+        (
+            row.name, row.pipeline, *(money(value, currency) if value else "" for value in (row.before, row.after)),
+            " → ".join(dict.fromkeys(filter(None, (row.status_before, row.status_after)))), row.threat, row.why,
+        )
+        for row in changes.itertuples()
+    ]  # fmt: skip
+    titles = ["Segment", "Pipeline", "Risk then", "Risk now", "Status", "Mostly in", "What changed"]
+    return pd.DataFrame(rows, columns=titles)

@@ -5,6 +5,7 @@ would choose for itself what the network can afford. That gives a bound, and sho
 HiGHS then settles those as an integer programme. On a small network, that is all of them.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ _GOOD_ENOUGH, _EXACT_UP_TO = 0.01, 120
 """A share of all that can be gained. A programme with so few choices is solved to the end."""
 _MOST_NODES = 100
 """Nodes, and not seconds, so that a link gives the same programme on any machine."""
-_HIGHEST_PRICE = 1e7
+_HIGHEST_PRICE, _NEAR_WORK = 1e7, 100_000
 
 
 class Found(NamedTuple):
@@ -124,6 +125,36 @@ def _affordable(market: _Market, prices: Array) -> tuple[Array, Array]:
     return market.idle
 
 
+def _topped_up(market: _Market, package: Array, dug_in: Array) -> tuple[Array, Array]:
+    """Money that is left in a year goes to the digs that gain most by it, from later years or from none."""
+    options, dug_in, every = market.options, dug_in.copy(), np.arange(len(dug_in))
+    classes, costs = options.class_of[package][options.segment_of], options.dig_costs
+    for year in range(market.years):
+        left = market.room[year] - market.outcome(package, dug_in)[1][year]
+        gains = market.digs[dug_in, classes, every] - market.digs[year, classes, every]
+        waiting = np.flatnonzero((dug_in > year) & (gains > 0))
+        waiting = waiting[np.argsort(-gains[waiting] / np.maximum(costs[waiting], 1.0), kind="stable")]
+        while len(waiting := waiting[costs[waiting] <= left]):
+            taken = waiting[np.cumsum(costs[waiting]) <= left]
+            dug_in[taken], left, waiting = year, left - costs[taken].sum(), waiting[len(taken) :]
+    return package, dug_in
+
+
+def _near(market: _Market, prices: Array, package: Array) -> Iterator[tuple[Array, Array]]:
+    """Choices with one package changed and the digs filled in afresh. Prices misjudge a measure that takes most of a
+    year's money, as on a network of one long segment."""
+    values, undug = market.priced(prices)[0], market.idle[1]
+    regret = values - values.min(axis=0)
+    yield _topped_up(market, package, undug)
+    for index in np.argsort(regret, axis=None, kind="stable")[
+        : _NEAR_WORK // (len(undug) + len(package) + 500)
+    ]:
+        other, segment = np.unravel_index(index, regret.shape)
+        changed = np.where(np.arange(len(package)) == segment, other, package)
+        if np.isfinite(regret[other, segment]) and market.fits(market.outcome(changed, undug)[1]):
+            yield _topped_up(market, changed, undug)
+
+
 def best_choice(
     options: Options, amount: float, least_return: float, close_calls: int = _CLOSE_CALLS
 ) -> Found:
@@ -131,12 +162,16 @@ def best_choice(
     market = _Market(options, np.maximum(amount - options.committed, 0.0), least_return)
     idle = market.outcome(*market.idle)[0]
     prices, bound = _prices(market, idle)
-    chosen = _affordable(market, prices)
+    chosen = _topped_up(market, *_affordable(market, prices))
     value = market.outcome(*chosen)[0]
     if value - bound > 1e-7 * idle:
         better, bound = _settle(market, prices, bound, chosen, close_calls, _GOOD_ENOUGH * (idle - bound))
-        if better and market.fits((found := market.outcome(*better))[1]) and found[0] < value:
-            chosen, value = better, found[0]
+        if better and market.fits(market.outcome(*better)[1]):
+            chosen = min(chosen, _topped_up(market, *better), key=lambda own: market.outcome(*own)[0])
+            value = market.outcome(*chosen)[0]
+    if value - bound > _GOOD_ENOUGH * (idle - bound):
+        chosen = min(chosen, *_near(market, prices, chosen[0]), key=lambda own: market.outcome(*own)[0])
+        value = market.outcome(*chosen)[0]
     return Found(options.choice(*chosen), max(value - bound - 1e-6 * idle, 0.0) / max(idle - bound, 1e-300))
 
 

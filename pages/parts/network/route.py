@@ -120,7 +120,7 @@ def offer_cuts(line: Pipeline) -> None:
     with st.expander(f"Cut this line into {len(pieces)} segments, where its wall, grade or risk changes"):
         far, small = ROUTE.unit(layout.system()), SIZE.unit(layout.system())
         rows = [
-            (p.name, far.text(p.start_m), far.text(p.end_m), small.text(p.wall), p.grade, why)
+            (p.name, far.text(round(p.start_m)), far.text(p.end_m), small.text(p.wall), p.grade, why)
             for p, why in zip(pieces, reasons, strict=True)
         ]
         layout.short_table(

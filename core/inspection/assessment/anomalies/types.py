@@ -41,11 +41,8 @@ class _Words:
         """A denial, as in "no metal loss", says nothing. Nor does "near the seam", unless `near_counts`."""
         texts = pc.replace_substring_regex(pc.utf8_lower(self._english.texts), r"[_\-]", " ")
         # "No. 4" denies nothing, and "with" begins a new clause.
-        for pattern, replacement in (
-            (r"\bno\b\.? ?#?(\d)", r"\1"),
-            (r"\b(with|w/|and|but|plus)( |$)|[+&]", ", "),
-        ):
-            texts = pc.replace_substring_regex(texts, pattern, replacement)
+        texts = pc.replace_substring_regex(texts, r"\bno\b\.? ?#?(\d)", r"\1")
+        texts = pc.replace_substring_regex(texts, r"\b(with|w/|and|but|plus)( |$)|[+&]", ", ")
         for unsaid in (_DENIED,) if near_counts else (_DENIED, _NEAR):
             texts = pc.replace_substring_regex(texts, unsaid, "")
         return Labels(self._english.codes, texts).matching(pattern)
