@@ -12,7 +12,7 @@ from ...arrays import Array
 from ...risk.matrix import NOT_ASSESSED, NetworkRisk
 from ...risk.routes import Route
 from ...units import ROUTE, UnitSystem
-from ..style import BLUE, GREY, ORANGE, PURPLE, RED, label, scatter_type
+from ..style import BLUE, GREY, ORANGE, PURPLE, RED, label
 from ..wording import money
 
 BANDS = (
@@ -23,6 +23,7 @@ BANDS = (
 )
 """The worst is drawn last."""
 _M_PER_DEGREE = 111_195.0
+_ALL_DRAWN, _CELLS_ACROSS = 2000, 100
 _MOST_POINTS, _CLICK_TARGETS, _MOST_DIGS, _MOST_NAMED = 8000, 800, 1500, 6
 
 
@@ -56,7 +57,7 @@ def network_map(
     routes = {key: routes[key].thinned(max(_MOST_POINTS // len(lines), 20)) for key in lines}
     bands, start, end = risk_bands(rows, risk.limit), rows["start_m"].to_numpy(), rows["end_m"].to_numpy()
     every = np.vstack([np.column_stack([own.longitude, own.latitude]) for own in routes.values()])
-    canvas = _Canvas(every.min(axis=0), every.max(axis=0), system, tiles, len(rows) + _CLICK_TARGETS)
+    canvas = _Canvas(every.min(axis=0), every.max(axis=0), system, tiles)
 
     # Neighbours of one band are one stroke.
     firsts = np.flatnonzero(np.append(True, (np.diff(bands) != 0) | (np.diff(rows["pipeline_id"]) != 0)))
@@ -77,7 +78,7 @@ def network_map(
             canvas.add(np.vstack(own), mode="lines", line={"color": colour, "width": 2 + band})
             # Without its dot, a segment shorter than a pixel would vanish.
             canvas.add(
-                middles[bands == band],
+                (dots := middles[bands == band])[canvas.apart(dots)],
                 name,
                 mode="markers",
                 marker={"color": colour, "size": 4 + 2 * band, "symbol": symbol},
@@ -94,20 +95,20 @@ def network_map(
     counts = np.maximum(np.round(_CLICK_TARGETS * (end - start) / (end - start).sum()), 1).astype(int)
     owner = np.repeat(np.arange(len(rows)), counts)
     share = (np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner] + 0.5) / counts[owner]
-    currency = risk.criteria["currency"]
-    texts = np.array(
-        [
-            f"{label(row.name)} ({label(row.pipeline)})<br>{label(money(row.risk, currency))}, {row.status}"
-            for row in rows.itertuples()
-        ]
-    )
+    targets = _placed(rows.iloc[owner], start[owner] + share * (end - start)[owner], routes)
+    worst_first = np.argsort(-rows["risk"].fillna(0).to_numpy()[owner], kind="stable")
+    kept = np.sort(worst_first[canvas.apart(targets[worst_first])])
+    shown, currency = rows.iloc[owner[kept]], risk.criteria["currency"]
     canvas.add(
-        _placed(rows.iloc[owner], start[owner] + share * (end - start)[owner], routes),
+        targets[kept],
         mode="markers",
         hoverinfo="text",
         marker={"color": "rgba(0,0,0,0)", "size": 14},
-        customdata=rows["id"].to_numpy()[owner].tolist(),
-        hovertext=texts[owner].tolist(),
+        customdata=shown["id"].tolist(),
+        hovertext=[
+            f"{label(row.name)} ({label(row.pipeline)})<br>{label(money(row.risk, currency))}, {row.status}"
+            for row in shown[["name", "pipeline", "risk", "status"]].itertuples()
+        ],
     )
     return canvas.finished(height)
 
@@ -115,16 +116,18 @@ def network_map(
 class _Canvas:
     """Plain axes about the network's centre, or a tile map. Points are rows of longitude and latitude."""
 
-    def __init__(self, low: Array, high: Array, system: UnitSystem, tiles: str, points: int) -> None:
-        self.figure, self.tiles, self.unit, self.trace = (
-            go.Figure(),
-            tiles,
-            ROUTE.unit(system),
-            scatter_type(points // 2),
-        )
+    def __init__(self, low: Array, high: Array, system: UnitSystem, tiles: str) -> None:
+        self.figure, self.tiles, self.unit = go.Figure(), tiles, ROUTE.unit(system)
         self.centre = (low + high) / 2
         self.scale = _M_PER_DEGREE * np.array([np.cos(np.radians(self.centre[1])), 1.0])
         self.span_m = float(max(((high - low) * self.scale).max(), 100.0))
+
+    def apart(self, points: Array) -> Array:
+        """The positions of those worth drawing. Of very many, that is the first in each few pixels."""
+        if len(points) <= _ALL_DRAWN:
+            return np.arange(len(points))
+        cells = np.floor((points - self.centre) * self.scale * _CELLS_ACROSS / self.span_m)
+        return np.unique(cells, axis=0, return_index=True)[1]
 
     def add(self, points: Array, name: str = "", **style: Any) -> None:
         style = {"name": name, "showlegend": bool(name), "hoverinfo": "skip", **style}
@@ -135,7 +138,7 @@ class _Canvas:
             self.figure.add_trace(go.Scattermap(lon=points[:, 0], lat=points[:, 1], **style))
         else:
             x, y = self.unit.show((points - self.centre) * self.scale).T.astype(np.float32)
-            self.figure.add_trace(self.trace(x=x, y=y, unselected={"marker": {"opacity": 1}}, **style))
+            self.figure.add_trace(go.Scatter(x=x, y=y, unselected={"marker": {"opacity": 1}}, **style))
 
     def name(self, route: Route, text: str) -> None:
         if not self.tiles:
