@@ -8,7 +8,7 @@ import warnings
 import zipfile
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError
@@ -44,6 +44,7 @@ class RouteFile:
     lines: list[Line]
     system: str | None = None
     """The coordinate system, if the file states one."""
+    notes: tuple[str, ...] = ()
 
 
 def read_route_file(data: bytes, filename: str) -> RouteFile:
@@ -60,14 +61,11 @@ def read_route_file(data: bytes, filename: str) -> RouteFile:
         found = _table(data, filename)
     else:
         text = to_utf8(data, filename)[0].lstrip()
-        found = (
-            _geojson(text, filename)
-            if text[:1] in (b"{", b"[")
-            else _kml(text, filename)
-            if text[:1] == b"<"
-            else _table(data, filename)
-        )
-    return RouteFile(_checked(found.lines, filename), found.system)
+        if text[:1] in (b"{", b"[") or (text and filename.lower().endswith("json")):
+            found = _geojson(text, filename)
+        else:
+            found = _kml(text, filename) if text[:1] == b"<" else _table(data, filename)
+    return replace(found, lines=_checked(found.lines, filename))
 
 
 def _checked(lines: list[Line], filename: str) -> list[Line]:
@@ -192,7 +190,8 @@ def _zipped(data: bytes, filename: str) -> RouteFile:
         raise InputError(f"'{filename}' is a zip file that is damaged or has a password.") from None
     if not layers and not any(name.startswith("xl/") or name == "content.xml" for name in entries):
         raise InputError(f"'{filename}' holds no shapefile (.shp) and no KML.")
-    layers = [layer for layer in layers if layer.lines] or layers or [_table(data, filename)]
+    if not (layers := [layer for layer in layers if layer.lines] or layers):
+        return _table(data, filename)
     if len({layer.system for layer in layers}) > 1:
         raise InputError(
             f"The layers of '{filename}' are in different coordinate systems. Zip only the pipeline's."
@@ -236,10 +235,10 @@ def _table(data: bytes, filename: str) -> RouteFile:
         if set(pair) <= table.attrs["headers"].keys():
             known = table.dropna(subset=pair)
             known = known[known[pair].any(axis=1)]  # 0, 0 stands for no fix
-            return RouteFile(
-                [
-                    Line(name, [own[pair].to_numpy()])
-                    for name, own in known.groupby(known["line"].ffill().fillna(""), sort=False)
-                ]
-            )
+            named = known.groupby(known["line"].ffill().fillna(""), sort=False)
+            blank = table.index.difference(known.index)
+            notes = [
+                f"Rows with no coordinates are left out: {len(blank):,}, from row {row}." for row in blank[:1]
+            ]
+            return RouteFile([Line(name, [own[pair].to_numpy()]) for name, own in named], notes=tuple(notes))
     raise InputError(f"'{filename}' has no columns for latitude and longitude, nor for easting and northing.")

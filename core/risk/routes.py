@@ -149,7 +149,7 @@ def route_from(
         )
     points = in_degrees(np.vstack(chosen.parts), system or file.system, swapped)
     points, gaps = _chained(np.split(points, np.cumsum([len(part) for part in chosen.parts])[:-1]))
-    warnings = []
+    warnings = list(file.notes)
     if gaps:
         warnings.append(
             f"The line's pieces do not meet, and are joined by straight lines: {len(gaps):,} gaps, the longest "

@@ -86,6 +86,8 @@ def test_sign_in(new_user, own_database, provider, tmp_path):
         assert "year 9" in viewer.verdict and "Pressure (psi)" in viewer.text
         assert b"406.4" in viewer.download("Download case")
 
+        assert viewer.open("budget?amount=750000").verdict.startswith("$750k a year")
+        expect(viewer.page.get_by_role("button", name="Keep this as our amount")).to_be_disabled()
         viewer.open("fault-tree?view=Edit")
         for button in ("Add and save", "Save the table"):
             expect(viewer.page.get_by_role("button", name=button).first).to_be_disabled()

@@ -32,3 +32,20 @@ def test_a_listing_is_not_imported_twice(visitor, database):
     user = visitor.open(f"inspections?pipeline={add_line(database)[0]}").upload("2020.csv", LISTING)
     assert "Imported 2020.csv" in user.click("Accept mapping and import").text
     assert "already imported" in user.click("Accept mapping and import").text
+
+
+def test_a_budget_travels_whole_in_its_link(user):
+    plain = user.open("budget").fill("Or exactly", 3e6).fill("Years", 3).verdict
+    user.tab("Pin or forbid").choose("Segment", "Marsh").choose("Action", "Recoat").click("Pin")
+    pinned = user.verdict
+    dearer = user.tab("Costs and effects").fill("Recoating: cost per km", 9e6).verdict
+    assert len({plain, pinned, dearer}) == 3 and "more than the amount" in dearer
+    assert user.open(user.link).verdict == dearer
+    assert "cannot be read" in user.open("budget?pin=1.paint&amount=-4").text
+
+
+def test_the_average_can_be_switched_off_and_snapshots_are_kept(user):
+    with_average = user.open().tab("What has changed").click("Keep a snapshot").figure("Total risk")
+    assert "No segment's risk or status has changed" in user.text
+    assert user.open("?average=false").figure("Total risk") != with_average
+    assert "the industry average switched" in user.tab("What has changed").text

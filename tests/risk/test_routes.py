@@ -143,6 +143,11 @@ def test_pieces_in_any_order_and_direction_join_up(order, ways):
     assert found.length_m == pytest.approx(through("", POINTS).length_m) and not warnings
 
 
+def test_a_row_with_no_coordinates_is_said():
+    file = read_route_file(b"Lat,Lon\n30,-94\n,-94.1\n31,-95", "route")
+    assert route_from(file)[1] == ["Rows with no coordinates are left out: 1, from row 3."]
+
+
 def test_a_gap_between_pieces_is_said():
     file = read_route_file(geojson(("A", POINTS[:2]), ("B", POINTS[2:])), "route")
     assert "do not meet" in route_from(file, ALL_LINES)[1][0]

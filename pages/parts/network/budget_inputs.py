@@ -87,12 +87,12 @@ def edit_wishes(budget: Budget, pinned: tuple[Wish, ...], forbidden: tuple[Wish,
         zip(segments["id"].tolist(), segments["pipeline"] + " · " + segments["name"], strict=True)
     ) | {EVERY_SEGMENT: "Every segment"}
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        segment = st.selectbox(
-            "Segment", list(names), format_func=lambda key: names.get(key, ""), width=340, key="wish_segment"
-        )
+        keys = {name: key for key, name in names.items()}
+        segment = keys[st.selectbox("Segment", keys, width=340, key="wish_segment")]
         rows = budget.digs["row"][budget.digs["segment_id"] == segment].unique().tolist()
         offered = [*((name, None) for name in ACTIONS), *((DIG, row) for row in sorted(rows))]
-        action = st.selectbox("Action", offered, format_func=lambda own: _text(*own), width=300)
+        actions = {_text(*own): own for own in offered}
+        action = actions[st.selectbox("Action", actions, width=300)]
         st.button(
             "Pin",
             on_click=_wish,
