@@ -51,7 +51,7 @@ def test_a_new_user_gets_from_listings_to_the_matrix_a_repair_and_a_report(new_u
 
         user.go("Inspections").upload(path).choose("Sheet", "2022").click("Accept mapping and import")
         assert tuple(int(user.figure(name).replace(",", "")) for name in FIGURES) == facts
-        worst = user.table_rows()
+        worst = user.table_rows(-1)
         agrees_with_screen(path, worst, user.tab("All features").download("Download CSV", -1))
         for year in ("2015", "2007"):
             user.expand("Import a listing").choose("Sheet", year).click("Accept mapping and import")

@@ -22,7 +22,8 @@ def test_markup_and_formulas_stay_text(new_user, tmp_path):
             all(text in report.text for text in (name, "=1+1", "<b>bold</b>"))
             and not report.page.locator("b").count()
         )
-        report.page.evaluate(
-            "Plotly.Fx.hover(document.querySelector('.chart'), [{curveNumber: 0, pointNumber: 0}])"
+        segments = (
+            "[...document.querySelectorAll('.chart')].find(c => JSON.stringify(c.data).includes('=2+2'))"
         )
+        report.page.evaluate(f"Plotly.Fx.hover({segments}, [{{curveNumber: 0, pointNumber: 0}}])")
         assert name in report.page.locator(".hovertext").first.text_content()

@@ -85,6 +85,7 @@ class Findings:
             )
             if count
         ]
+        said = {text.partition(": ")[2] for text in about}  # the plan repeats the threats' warnings
         counted_as = (
             "taken at the industry average" if self.risk.measure.with_average else "in no figure here"
         )
@@ -98,7 +99,11 @@ class Findings:
             *(note for run, _ in self.inspected for note in run.notes if note.startswith("Warning")),
             *(f"{text} ({_some(where)})" if self.is_whole_line else text for text, where in about.items()),
             *(f"{names[row]}: {text}" for row, texts in self.risk.tree_warnings.items() for text in texts),
-            *(self.plan.warnings if self.plan else ()),
+            *(
+                text
+                for text in (self.plan.warnings if self.plan else ())
+                if text.partition(": ")[2] not in said
+            ),
             *(f"Run comparison: {text}" for text in (self.compared.warnings() if self.compared else ())),
             *anomalies.warnings(self.anomalies, self.line.assessment),
         ]
@@ -158,7 +163,7 @@ def _line_answer(found: Findings) -> tuple[Verdict, Figures]:
         ("Total risk" + " a year" * (not risk.measure.cumulative), total),
         (f"{measure} Pf, whole line", probability(whole) if pd.notna(whole) else NOT_ASSESSED),
         _over_erf(found),
-        ("Segments not assessed", f"{(table['status'] == NOT_ASSESSED).sum():,}"),
+        ("Not fully assessed", f"{((table['threats_not_assessed'] > 0) | table['failed']).sum():,} of {len(table):,}"),
     ]  # fmt: skip
 
 

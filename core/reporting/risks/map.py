@@ -44,7 +44,7 @@ def _placed(rows: pd.DataFrame, distances: Array, routes: Mapping[int, Route]) -
 
 def network_map(
     risk: NetworkRisk, table: pd.DataFrame, routes: Mapping[int, Route], digs: pd.DataFrame, system: UnitSystem,
-    chosen: int | None = None, tiles: str = "", height: int = 380,
+    chosen: int | None = None, tiles: str = "", height: int = 380, marks_start: bool = False,
 ) -> go.Figure | None:  # fmt: skip
     """None if no segment of `table` has a route. A point's `customdata` is its segment's id.
 
@@ -86,6 +86,10 @@ def network_map(
     if 1 < len(lines) <= _MOST_NAMED:
         for key, name in rows.groupby("pipeline_id")["pipeline"].first().items():
             canvas.name(routes[key], name)
+    if marks_start:
+        canvas.add(
+            _placed(rows[:1], start[:1], routes), "Start", mode="markers", marker={"color": RED, "size": 14}
+        )
     digs = digs[digs["segment_id"].isin(rows["id"])].head(_MOST_DIGS)
     if len(digs):
         marker = {"color": PURPLE, "size": 9, "symbol": "diamond-open", "line": {"width": 2}}

@@ -97,12 +97,16 @@ def _show(line: Pipeline, route: Route, warnings: list[str]) -> None:
         {line.id: route.on(stored.read(routes.extent, line.id))},
     )
     table = risk.table(this_year())
-    first = int(table["id"][table["start_m"].idxmin()])
     if figure := network_map(
-        risk, table, placed, pd.DataFrame(columns=["segment_id"]), layout.system(), first, height=320
+        risk,
+        table,
+        placed,
+        pd.DataFrame(columns=["segment_id"]),
+        layout.system(),
+        height=320,
+        marks_start=True,
     ):
         layout.chart(figure, "route_preview")
-        st.caption("The first segment is outlined.")
 
 
 def _save(line: Pipeline, route: Route | None) -> None:
