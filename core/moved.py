@@ -3,9 +3,11 @@
 import importlib
 import importlib.abc
 import importlib.machinery
+import importlib.util
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from types import ModuleType
+from typing import Any
 
 MOVED = {
     "inspection.assess": "inspection.assessment.metal_loss",
@@ -41,6 +43,11 @@ MOVED = {
     "risk.repair_plan": "risk.planning.repair_plan",
     "risk.repair_rules": "risk.planning.repair_rules",
 }
+SPLIT = {
+    "cli.common": ("api.arguments", "api.messages"),
+    "cli.listings": ("api.listings",),
+}
+"""Modules that still exist, and where the names that they have lost now are."""
 _PATHS = {f"{__package__}.{old}": f"{__package__}.{new}" for old, new in MOVED.items()}
 
 
@@ -53,3 +60,18 @@ class Finder(importlib.abc.MetaPathFinder, importlib.abc.Loader):
     def exec_module(self, module: ModuleType) -> None:
         # An import returns whatever stands under its name once the module has run.
         sys.modules[module.__name__] = importlib.import_module(_PATHS[module.__name__])
+
+
+def names_moved_from(module: str) -> Callable[[str], Any]:
+    """The `__getattr__` of a module in `SPLIT`."""
+
+    def find(name: str) -> Any:
+        # Python asks for a submodule's name before it imports it, perhaps while a new home is being imported.
+        is_package = "__path__" in vars(sys.modules[module])
+        if not name.startswith("__") and not (is_package and importlib.util.find_spec(f"{module}.{name}")):
+            for home in SPLIT[module.removeprefix(f"{__package__}.")]:
+                if hasattr(found := importlib.import_module(f".{home}", __package__), name):
+                    return getattr(found, name)
+        raise AttributeError(f"module '{module}' has no attribute '{name}'")
+
+    return find

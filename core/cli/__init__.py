@@ -11,6 +11,7 @@ from ..errors import PipeRiskError
 from ..version import __version__
 from ..workflow.workers import keep_numpy_to_one_thread
 from . import backup, budget, cases, compare, cycles, forecasts, listings, report, serve, stored, trees
+from .common import notes_on_stderr
 
 app = typer.Typer(
     name="piperisk", add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None,
@@ -38,6 +39,7 @@ app.command()(backup.restore)
 def _default(
     context: typer.Context, version: bool = typer.Option(False, "--version", help="Print the version.")
 ) -> None:
+    context.with_resource(notes_on_stderr())
     if version:
         print(__version__)
         raise typer.Exit

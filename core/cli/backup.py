@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from .common import DatabaseOption, existing_database, tell, user_name
+from ..api.messages import tell
+from .common import DatabaseOption, stored, user_name
 
 
 def backup(
@@ -13,12 +14,8 @@ def backup(
 ) -> None:
     """Write everything stored to a zip of Parquet files. It is safe while the dashboard runs."""
     from ..store import default_path
-    from ..store.backup import back_up
 
-    rows = back_up(existing_database(db or default_path()), file)
-    print(
-        f"Wrote {file}: {rows['pipelines']:,} pipelines, {rows['segments']:,} segments, {rows['runs']:,} runs."
-    )
+    print(stored(db or default_path()).backup(file))
 
 
 def restore(

@@ -1,12 +1,13 @@
 """`piperisk example`, `run` and `verify`."""
 
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from .common import JsonOption, read_file, tell, warn
+from ..api.messages import tell
+from .common import JsonOption
 
 
 def example(name: Annotated[str | None, typer.Argument(help="The example to print.")] = None) -> None:
@@ -27,30 +28,18 @@ def run(
     as_json: JsonOption = False,
 ) -> None:
     """Solve a case."""
-    from ..cases.formats import LARGEST_FILE
-    from ..mechanisms import mechanism_of, read_case
+    from ..api.cases import load_case, solve
     from ..reporting.plain_data import to_json
-    from ..version import __version__
 
-    case = read_case(read_file(case_file, LARGEST_FILE))
-    if method is not None:
-        case = replace(case.changed(method=method), notes=case.notes)
-    results = mechanism_of(case).results(case)
-    warn(results["warnings"])
+    case = load_case(case_file)
+    found = solve(case, method)
     if as_json:
-        print(
-            to_json(
-                {
-                    "mechanism": case.declaration.name,
-                    "version": __version__,
-                    **results,
-                    "case": case.to_dict(),
-                }
-            )
-        )
+        print(to_json(found))
     else:
         print(case.title or case.declaration.label)
-        print(_as_text(results))
+        print(
+            _as_text({name: value for name, value in found.items() if name not in ("mechanism", "version")})
+        )
 
 
 def verify(as_json: JsonOption = False) -> None:

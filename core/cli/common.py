@@ -2,32 +2,33 @@
 
 import ctypes
 import getpass
+import logging
 import os
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..errors import InputError, unknown
+from ..api.messages import LOG
+from ..errors import InputError
+from ..moved import names_moved_from
 
 if TYPE_CHECKING:
-    from ..store import Database
-    from ..units import UnitSystem
+    import pandas as pd
 
+    from ..api.workspace import Workspace
+    from ..store import Database
+
+__getattr__ = names_moved_from(__name__)
+_ROWS_AT_ONCE = 200_000
 DatabaseOption = Annotated[
     Path | None,
     typer.Option("--db", help="The database file. Default: PIPERISK_DB, or one in your data folder."),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
-
-
-def unit_system(units: str) -> "UnitSystem":
-    if units.upper() not in ("SI", "US"):
-        raise unknown("unit system", units, ("SI", "US"))
-    return "US" if units.upper() == "US" else "SI"
 
 
 def user_name() -> str:
@@ -39,39 +40,16 @@ def user_name() -> str:
 
 
 def existing_database(db: Path | None) -> "Database":
-    """For a command that has nothing to do on a new file: a mistyped --db must not make one."""
-    from ..store import Database, upgrades
+    return stored(db).database
 
-    if db and not db.expanduser().exists():
+
+def stored(db: Path | None, may_be_new: bool = False) -> "Workspace":
+    """Most commands have nothing to do on a new file, and a mistyped --db must not make one."""
+    from ..api.workspace import Workspace
+
+    if db and not may_be_new and not db.expanduser().exists():
         raise InputError(f"There is no database at {db}.")
-    database = Database(db, user_name())
-    with database.read() as tx:
-        news = upgrades.notices(tx, upgrades.IN_COMMANDS)
-    if news:
-        tell(*news)
-        with database.write() as tx:
-            upgrades.mark_told(tx, upgrades.IN_COMMANDS)
-    return database
-
-
-def read_file(path: Path, largest: int) -> bytes:
-    try:
-        with path.open("rb") as file:
-            too_large = path.stat().st_size > largest
-            data = b"" if too_large else file.read(largest + 1)
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
-    if too_large or len(data) > largest:
-        megabyte = 10**6 if largest % 2**20 else 2**20  # the limit on tables is in those of the upload box
-        raise InputError(f"{path} is larger than the limit of {largest // megabyte} MB.")
-    return data
-
-
-def write_file(path: Path, data: bytes) -> None:
-    try:
-        path.write_bytes(data)
-    except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror}.") from None
+    return Workspace(db, user_name())
 
 
 @contextmanager
@@ -96,10 +74,27 @@ def write_out(data: bytes) -> None:
     sys.stdout.buffer.flush()
 
 
-def tell(*notes: str) -> None:
-    for note in notes:
-        print(note, file=sys.stderr)
+@contextmanager
+def notes_on_stderr() -> Iterator[None]:
+    handler, level = logging.StreamHandler(sys.stderr), LOG.level
+    LOG.addHandler(handler)
+    LOG.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        LOG.removeHandler(handler)
+        LOG.setLevel(level)
 
 
-def warn(warnings: Iterable[str]) -> None:
-    tell(*(f"Warning: {text}" for text in warnings))
+def print_table(table: "pd.DataFrame", json_key: str | None = None) -> None:
+    """As CSV; or as JSON that has the table's `attrs`, and its rows under `json_key`."""
+    from ..files.export import to_csv
+    from ..reporting.plain_data import to_json
+
+    if json_key:
+        rows = table.astype(object).where(table.notna(), None).to_dict("records")
+        write_out(f"{to_json(table.attrs | {json_key: rows})}\n".encode())
+        return
+    for start in range(0, max(len(table), 1), _ROWS_AT_ONCE):
+        text = to_csv(table.iloc[start : start + _ROWS_AT_ONCE])
+        write_out(text.partition(b"\n")[2] if start else text)

@@ -5,8 +5,10 @@ from typing import Annotated, Any
 
 import typer
 
+from ..api.arguments import read_file
+from ..api.messages import tell
 from ..errors import InputError
-from .common import read_file, tell, warn
+from .common import warn
 
 
 def _text(described: str) -> Any:

@@ -5,18 +5,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ..api.arguments import read_file, unit_system, write_file
+from ..api.messages import tell
 from ..errors import InputError, unknown
-from .budget import NoAverage, best_programme
-from .common import (
-    DatabaseOption,
-    existing_database,
-    only_our_output,
-    read_file,
-    tell,
-    unit_system,
-    write_file,
-    write_out,
-)
+from .budget import NoAverage
+from .common import DatabaseOption, only_our_output, stored, write_out
 
 if TYPE_CHECKING:
     from ..units import UnitSystem
@@ -79,32 +72,25 @@ def report(
         )
     if of_network:
         with only_our_output():
-            data = _of_network(db, amount, years, not no_average, pipeline, snapshot, system)
+            data = stored(db).network_report(
+                amount=amount,
+                years=years,
+                pipeline=pipeline,
+                average=not no_average,
+                snapshot=snapshot,
+                units=system,
+            )
     elif case_file and not (pipeline or segment or until or rules or ending == ".xlsx"):
         data = _of_case(case_file, system, study, year)
     elif pipeline and not (case_file or study):
-        from ..reporting.reports.pipelines import pipeline_report
-        from ..reporting.reports.workbook import pipeline_workbook
-        from ..store import network
-        from ..workflow.assess import assess
-        from ..workflow.compare import compare_usual_runs
-        from ..workflow.report import findings
-
-        database = existing_database(db)
-        with database.read() as tx:
-            chain = network.segments(tx, network.pipeline(tx, pipeline).id)
-        ids = {each.name.casefold(): each.id for each in chain}
-        if segment and segment.casefold() not in ids:
-            raise unknown("segment", segment, [each.name for each in chain])
-        compare_usual_runs(database, pipeline)
-        assess(database)
-        found = findings(
-            database, pipeline, ids[segment.casefold()] if segment else None, year, None, until, rules
-        )
-        data = (
-            pipeline_workbook(found, system)
-            if ending == ".xlsx"
-            else pipeline_report(found, system).to_html()
+        data = stored(db).report(
+            pipeline,
+            segment=segment,
+            year=year,
+            until=until,
+            rules=rules,
+            units=system,
+            workbook=ending == ".xlsx",
         )
     else:
         raise InputError(
@@ -117,29 +103,6 @@ def report(
         tell(f"Wrote {output}.")
     else:
         write_out(data)
-
-
-def _of_network(
-    db: Path | None,
-    amount: float | None,
-    years: int,
-    with_average: bool,
-    pipeline: str | None,
-    snapshot: str | None,
-    system: "UnitSystem",
-) -> bytes:
-    from ..reporting.reports.network import network_report
-    from ..store import snapshots
-    from ..workflow.network import as_snapshot, network_findings
-
-    database = existing_database(db)
-    programme = best_programme(database, amount, years, with_average, pipeline)
-    with database.read() as tx:
-        found = network_findings(tx, programme)
-    if snapshot:
-        with database.write() as tx:
-            snapshots.save(tx, snapshot, as_snapshot(tx, programme.budget.risk))
-    return network_report(found, system).to_html()
 
 
 def _of_case(path: Path, system: "UnitSystem", study: str | None, year: int | None) -> bytes:

@@ -6,7 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
-from .common import JsonOption, read_file, warn
+from ..api.arguments import read_file
+from .common import JsonOption, warn
 
 _ROWS_PRINTED = 10
 

@@ -238,19 +238,19 @@ def as_csv_table(found: Programme) -> pd.DataFrame:
 
 
 def as_plain_data(found: Programme) -> dict[str, Any]:
-    budget, actions = found.budget, as_csv_table(found).astype(object)
+    """All but its actions."""
+    budget = found.budget
     return {
         "amount": found.amount,
-        "years": budget.years,
+        "years": budget.years.tolist(),
         "risk_before": found.before.sum(),
         "risk_after": found.after.sum(),
         "gap": found.gap,
-        "spending": found.spending,
-        "required_spending": budget.required_spending,
+        "spending": found.spending.tolist(),
+        "required_spending": budget.required_spending.tolist(),
         "with_industry_average": budget.risk.measure.with_average,
         "verdict": verdict(found)[1],
         "over_limit": still_over(found)["name"].tolist(),
         "least_amount_to_clear": budget.clearing.amount,
         "cannot_be_cleared": budget.risk.curves.segments["name"][budget.clearing.beyond_reach].tolist(),
-        "actions": actions.where(actions.notna(), None).to_dict("records"),
     }

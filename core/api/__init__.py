@@ -1,0 +1,1 @@
+"""What `import piperisk` offers. The commands are a thin layer over it."""
