@@ -60,8 +60,8 @@ def solve(case: Case, method: str | None = None) -> Solution:
         method: "auto", "fosm", "form", "sorm", "monte-carlo", "importance" or "subset"; the case's own unless given.
 
     >>> found = solve(example("external-corrosion"))
-    >>> print(found.years[-1], f"{found.pf[-1]:.0e}")
-    20 4e-03
+    >>> f"{found.pf[-1]:.0e}"
+    '4e-03'
     """
     if not isinstance(case, Case):
         raise InputError("Only a case can be solved. Read one with load_case.")

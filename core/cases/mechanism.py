@@ -58,7 +58,7 @@ def years_input(default: int = 30) -> Number:
 
 
 class Mechanism(Declaration):
-    """Declare `inputs` (with `years_input()`, `TARGET`, `METHOD` and `SEED`) and write `limit_state`."""
+    """Declare `method_text` and `inputs` (with `years_input()`, `TARGET`, `METHOD`, `SEED`); write `limit_state`."""
 
     basis: ClassVar[str] = "defect"
     """What the curve's probability is per: "defect", "weld" or "km"."""
@@ -66,6 +66,10 @@ class Mechanism(Declaration):
     """The threat that its cases stand for on a segment; None for a study."""
     usual_per_km: ClassVar[float | None] = None
     """The exposure offered when a case is saved to a segment; None for one governing defect."""
+    method_text: ClassVar[str] = "This mechanism does not describe its model. Its `method_text` is missing."
+    """The model in a few sentences, for a reader who has the report and nothing else."""
+    slowing: ClassVar[str] = ""
+    """The action that halves the rate at which its damage builds up."""
     target_cov = 0.05
     outcome_labels: ClassVar[Mapping[str, str]] = {}
 
@@ -84,6 +88,10 @@ class Mechanism(Declaration):
     def flags(self, case: Case) -> list[str]:
         """What the reader of a result must know, such as an input outside a model's range."""
         return []
+
+    def is_exact(self, case: Case) -> bool:
+        """Whether `curve` is found with no sampling, though some inputs are uncertain."""
+        return False
 
     def basis_text(self, case: Case) -> str:
         """What a probability is per, with anything else that its reader must know."""

@@ -1,4 +1,4 @@
-"""One module for each way of failing. A module that defines `MECHANISM` is found by itself."""
+"""The ways of failing, and the studies. A module that defines `MECHANISM` is found by itself."""
 
 import importlib
 import pkgutil
@@ -18,9 +18,10 @@ _EXAMPLES = Path(__file__).parents[2] / "data" / "examples"
 @cache
 def mechanisms() -> dict[str, Mechanism]:
     modules = (
-        importlib.import_module(f".{found.name}", __name__) for found in pkgutil.iter_modules(__path__)
+        importlib.import_module(found.name) for found in pkgutil.walk_packages(__path__, f"{__name__}.")
     )
-    return {module.MECHANISM.name: module.MECHANISM for module in modules if hasattr(module, "MECHANISM")}
+    found = {module.MECHANISM.name: module.MECHANISM for module in modules if "MECHANISM" in vars(module)}
+    return dict(sorted(found.items()))
 
 
 def mechanism_of(case: Case) -> Mechanism:

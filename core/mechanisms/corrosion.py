@@ -33,6 +33,11 @@ class CapacityPath:
 class Corrosion(MetalLoss):
     name = "corrosion"
     label = "External corrosion"
+    method_text = (
+        "One defect grows until it leaks, at the given share of the wall, or until its burst pressure, times the "
+        "model error, falls to the line pressure."
+    )
+    slowing = "Halve the corrosion rate (coating, cathodic protection)"
     threat = "external-corrosion"
     inputs = (
         BURST_MODEL,

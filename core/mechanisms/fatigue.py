@@ -33,6 +33,11 @@ _SHORTEST_CRACK = 0.1
 class Fatigue(Mechanism):
     name = "fatigue"
     label = "Fatigue"
+    method_text = (
+        "Pressure cycles grow a long surface crack in a weld by a two-stage law, until it fractures or reaches "
+        "its final depth, which is at most 70% of the wall."
+    )
+    slowing = "Halve the number of pressure cycles"
     threat = "fatigue"
     basis = "weld"
     inputs = (
@@ -127,6 +132,9 @@ class Fatigue(Mechanism):
         # Life stops at 0, which would leave a search nothing to follow.
         too_deep = np.minimum(1 - x["initial_depth"] / x["last"], 0.0)
         return np.asarray(growth + too_deep)
+
+    def is_exact(self, case: Case) -> bool:
+        return only_growth_is_random(case)
 
     def curve(self, case: Case, with_outcomes: bool = False) -> Curve:
         if case["method"] == "auto" and only_growth_is_random(case):

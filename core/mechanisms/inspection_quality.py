@@ -38,6 +38,10 @@ assessed = lru_cache(maxsize=256)(assess)
 class InspectionQuality(Mechanism):
     name = "inspection-quality"
     label = "Inspection quality"
+    method_text = (
+        "The probability of a burst is that of the defect as detected, times the probability of detection (POD), "
+        "plus that of a missed defect, times 1 − POD. After Bea, Beuker and Vargas (2003)."
+    )
     takes_correlations = False
     inputs = (
         Choice(

@@ -58,6 +58,11 @@ class Position:
 class InternalCorrosion(MetalLoss):
     name = "internal-corrosion"
     label = "Internal corrosion"
+    method_text = (
+        "One defect deepens at a steady rate that the rate model takes from the fluid, until "
+        "it leaks or bursts."
+    )
+    slowing = "Halve the corrosion rate (inhibitor, drying, cleaning)"
     threat = "internal-corrosion"
     inputs = (
         Choice(

@@ -64,6 +64,11 @@ def _per_hit(case: Case) -> Result:
 class MechanicalDamage(Mechanism):
     name = threat = "mechanical-damage"
     label = "Mechanical damage"
+    method_text = (
+        "A hit leaves a dent with a gouge, which fails by fracture or collapse on a failure assessment diagram. "
+        "Hits come at a steady rate. After Bazán and Beck."
+    )
+    slowing = "Halve the rate of hits (cover, markers, patrols)"
     basis = "km"
     target_cov = 0.007
     outcome_labels = LEAK_OR_RUPTURE

@@ -26,6 +26,11 @@ _YEARS_PER_MARGIN = 10.0
 class StressCorrosion(Mechanism):
     name = threat = "scc"
     label = "Stress corrosion cracking"
+    method_text = (
+        "One axial crack starts at a random time and grows at a steady rate, until it fails by the chosen "
+        "criterion or reaches 80% of the wall. After Hasan (2012)."
+    )
+    slowing = "Halve crack growth (recoating, fewer cycles)"
     target_cov = 0.03
     outcome_labels = LEAK_OR_RUPTURE
     inputs = (

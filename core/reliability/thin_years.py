@@ -14,15 +14,26 @@ from ..arrays import Array
 from .importance import Tally, TimeSampler
 from .mixture import Mixture
 
+# Our own choices. `tests/reliability/test_time.py` checks the annual figures that they give against exact ones.
 _THIN = 0.08
+"""A year is thin if it adds less than this share of the probability so far."""
 _ENOUGH = 600
+"""Effective samples in a year that need no help: a CoV of 4%."""
+_LIKELY = 0.3
+"""Past this probability, plain counts are plentiful, and the density across the boundary is no longer flat."""
+_REACH = 0.2
+"""The slab reaches this share of the failures on each side of the boundary, which makes the 40% above."""
+_UNEVEN, _UNEVEN_SDS = 0.35, 2
+"""A quarter of the slab may differ from their mean by this share, plus so many standard errors."""
+_AGREEMENT = 12
+"""The two estimates may differ by the root of this many standard errors: 3.5."""
 _MOST_SAMPLES = 400_000
 
 
 def thin_years(tally: Tally) -> Array:
     so_far = np.cumsum(tally.sums)[:-1]
     sparse = tally.sums[:-1] ** 2 <= _ENOUGH * tally.squares[:-1]
-    return np.asarray(sparse & (tally.sums[:-1] < _THIN * so_far) & (so_far < 0.3 * tally.count))
+    return np.asarray(sparse & (tally.sums[:-1] < _THIN * so_far) & (so_far < _LIKELY * tally.count))
 
 
 def refine(tally: Tally, sampler: TimeSampler, mixture: Mixture, fewest: int) -> Array:
@@ -47,7 +58,7 @@ def refine(tally: Tally, sampler: TimeSampler, mixture: Mixture, fewest: int) ->
         total, squares = terms.sum(), (terms**2).sum()
         # What the plain count's variance would be, were the wider slab right.
         expected = max((terms * weights).sum(), tally.squares[year])
-        if 0 < squares < expected and (total - tally.sums[year]) ** 2 < 12 * (expected + squares):
+        if 0 < squares < expected and (total - tally.sums[year]) ** 2 < _AGREEMENT * (expected + squares):
             tally.sums[year], tally.squares[year], replaced[year] = total, squares, True
     return replaced
 
@@ -59,14 +70,17 @@ def _crossing(before: Array, after: Array, weights: Array) -> Array | None:
     failed = np.flatnonzero(start <= 0)
     if not len(failed):
         return None
-    reach = np.quantile(-start[failed], 0.2, weights=weights[failed], method="inverted_cdf")
+    reach = np.quantile(-start[failed], _REACH, weights=weights[failed], method="inverted_cdf")
     half = np.maximum(start - end, 0.0) / 2
     slab = np.flatnonzero((np.abs(start - half) < reach) & (half < reach))
     widened = np.zeros(len(weights))
     widened[slab] = half[slab] / reach
     quarter = np.minimum((2 + 2 * (start - half)[slab] / reach).astype(np.intp), 3)
     sums, squares = (np.bincount(quarter, (widened * weights)[slab] ** power, 4) for power in (1, 2))
-    if not sums.all() or (np.abs(sums - sums.mean()) > 0.35 * sums.mean() + 2 * np.sqrt(squares)).any():
+    if (
+        not sums.all()
+        or (np.abs(sums - sums.mean()) > _UNEVEN * sums.mean() + _UNEVEN_SDS * np.sqrt(squares)).any()
+    ):
         return None
     own = np.where(half < reach, widened, (start > 0) & (end <= 0))
     others_before, others_after = (

@@ -1,24 +1,24 @@
 """Which of a few standard actions, taken now, would cut a segment's risk most. Nothing is solved here."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
 from ..arrays import Array
+from ..mechanisms import mechanisms
+from .network_curves import NetworkCurves
 from .threat_curves import DERATING, hazard_of
 
-if TYPE_CHECKING:
-    from .matrix import NetworkRisk
 
-_SLOWING = {
-    "external-corrosion": "Halve the corrosion rate (coating, cathodic protection)",
-    "internal-corrosion": "Halve the corrosion rate (inhibitor, drying, cleaning)",
-    "scc": "Halve crack growth (recoating, fewer cycles)",
-    "fatigue": "Halve the number of pressure cycles",
-    "girth-welds": "Halve the load cycles on the welds",
-    "mechanical-damage": "Halve the rate of hits (cover, markers, patrols)",
-}
+class AnnualRisk(Protocol):
+    """What is needed of a `NetworkRisk`."""
+
+    curves: NetworkCurves
+    risk: Array
+    threat_risk: Array
+    costs: Array
+    assessed: Array
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Actions:
         return [self.name(i, action) if helps[i] else "" for i, action in enumerate(choice.tolist())], after
 
 
-def actions(risk: "NetworkRisk", columns: Array) -> Actions:
+def actions(risk: AnnualRisk, columns: Array) -> Actions:
     """Each action's effect on each segment in its own year, given as a column of the curves.
 
     `risk` must be annual and per segment. Damage builds up as rate times time, so halving a rate from now
@@ -85,8 +85,10 @@ def actions(risk: "NetworkRisk", columns: Array) -> Actions:
     ])  # fmt: skip
     digs = curves.segments["digs"].to_numpy()
     applies = np.column_stack([risk.assessed, risk.assessed.any(axis=1), digs > 0])
+    slowing = {each.threat: each.slowing for each in mechanisms().values()}
     names = [
-        _SLOWING.get(threat, f"Halve the rate of {label.lower()}") for threat, label in curves.threats.items()
+        slowing.get(threat) or f"Halve the rate of {label.lower()}"
+        for threat, label in curves.threats.items()
     ]
     return Actions(
         [*names, f"Lower the pressure by {1 - DERATING:.0%}"],

@@ -1,25 +1,22 @@
 """What the trees of a network are linked to: a segment's threats, and a pipeline's segments."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..reliability import series
+from .network_curves import NetworkCurves
 from .trees import LiveTree, Parts, StoredTree
-
-if TYPE_CHECKING:
-    from .matrix import NetworkCurves
 
 SEGMENT_LINK = "segment-"
 
 
-def segment_parts(curves: "NetworkCurves", position: int) -> Parts:
+def segment_parts(curves: NetworkCurves, position: int) -> Parts:
     ages = curves.years - int(curves.segments["year_built"].iloc[position])
     return Parts(curves.threats, curves.annual[position], curves.cumulative[position], ages)
 
 
-def pipeline_parts(curves: "NetworkCurves", trees: Mapping[int, StoredTree]) -> Parts:
+def pipeline_parts(curves: NetworkCurves, trees: Mapping[int, StoredTree]) -> Parts:
     """`curves` holds one pipeline. Each segment counts by its own tree, and a correlated group by its worst."""
     segments = curves.segments
     both = np.array([curves.annual, curves.cumulative])

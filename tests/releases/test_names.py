@@ -45,4 +45,4 @@ def test_every_released_name_is_there(record):
 def test_an_old_path_leads_to_the_very_module():
     for old, new in MOVED.items():
         was, now = (importlib.import_module(f"core.{path}") for path in (old, new))
-        assert was is now or hasattr(was, "__path__"), old
+        assert was is now, old

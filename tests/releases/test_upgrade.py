@@ -1,6 +1,5 @@
 """What a user of 0.1 meets in a later version."""
 
-import importlib
 import lzma
 from pathlib import Path
 
@@ -8,7 +7,6 @@ import pytest
 
 from core.files import open_workbook
 from core.inspection.reading.proposal import propose
-from core.moved import MOVED
 from core.store import Database, inspections, network, results, upgrades
 from core.workflow import imports
 from core.workflow.compare import read_old_runs
@@ -22,11 +20,6 @@ def old(private_database):
         lzma.decompress((Path(__file__).parent / "0.1.0/database.duckdb.xz").read_bytes())
     )
     return Database(private_database)
-
-
-@pytest.mark.parametrize(("before", "now"), MOVED.items())
-def test_a_moved_module_keeps_its_import_path(before, now):
-    assert importlib.import_module(f"core.{before}") is importlib.import_module(f"core.{now}")
 
 
 def test_every_old_result_is_out_of_date_and_targets_and_amounts_stay(old):

@@ -12,9 +12,32 @@ from ...arrays import Array
 NO_PAIRS = np.empty((0, 2), np.intp)
 LENGTH_TOLERANCE_M = 0.35
 """Two odometers nearly always agree this well on one joint."""
+# The rest come from no standard. They are our own choices, and `benchmarks/comparison.py` measures them together.
 _WINDOW = 8
+"""Joints in a pattern: enough for their lengths to be unique along a line."""
+_ODOMETER_SCALE_ERROR = 0.03
+_CLEARLY_NEAREST = 0.6
+"""A pattern's best likeness must be under this share of its second best (Lowe's ratio test)."""
+_SEARCH_SLACK = 0.2
+"""The k-d tree may return a neighbour this much farther than the nearest, which is far quicker."""
+_SHIFT_JOINTS, _SHIFT_SHARE = 3, 0.02
+"""How far two neighbouring anchors may differ in their count of joints: so many, and a share of those between."""
+_SAME_JOINT_MERIT, _USUAL_GAP_M = 3.0, 0.05
+"""The log odds for equal lengths, and the scale of the Cauchy law by which they fall with the difference."""
 _LONGEST_STEP, _BAND, _GIVE_UP = 6, 12, 60.0
+"""Joints that one step may pass; joints searched on each side of the best path; merit lost before a walk ends."""
+_SPAN_GAP_M, _SPAN_GAP_SHARE, _WIDEST_SPAN_GAP_M = 0.25, 0.01, 1.0
+"""Several joints that stand for others must add up to the same length, within these."""
+_CUT_OUT_MERIT, _MISFIT_MERIT = -2.0, -9.0
+"""Of a step over several joints that do add up, and of one that does not. Each joint passed costs more."""
+_SINGLE_JOINT_SHARE = 0.3
+"""Two joints that differ by more of their length are not one."""
 _MOVED_WELD_M = 1.25
+_VOTING_GAP_M, _MOST_VOTES = 0.15, 20
+"""A joint votes for the shifts to so many joints of nearly its length."""
+_SHIFTS_TRIED, _SHIFTS_WIDENED, _LEAST_MERIT = 30, 4, -4.0
+_SHIFT_CHANGE_COST, _DEAREST_SHIFT_CHANGE = 4, 25
+"""A change of shift costs this and one for each joint, up to the most."""
 _NO_STEPS = np.empty((0, 3))
 
 
@@ -51,16 +74,18 @@ def _anchors(a: Array, b: Array) -> Array:
     asked, known = sliding_window_view(a, _WINDOW)[::_WINDOW], sliding_window_view(b, _WINDOW)
     shapes = [windows / windows.mean(axis=1, keepdims=True) for windows in (asked, known)]
     distinct, first, copies = np.unique(shapes[1].round(5), axis=0, return_index=True, return_counts=True)
-    gaps, nearest = spatial.cKDTree(distinct).query(shapes[0], 2, eps=0.2)
+    gaps, nearest = spatial.cKDTree(distinct).query(shapes[0], 2, eps=_SEARCH_SLACK)
     best = nearest[:, 0]
-    agrees = np.abs(asked - known[first[best]]).max(axis=1) < LENGTH_TOLERANCE_M + 0.03 * asked.max(axis=1)
-    found = np.flatnonzero(agrees & (gaps[:, 0] < 0.6 * gaps[:, 1]) & (copies[best] == 1))
+    agrees = np.abs(asked - known[first[best]]).max(
+        axis=1
+    ) < LENGTH_TOLERANCE_M + _ODOMETER_SCALE_ERROR * asked.max(axis=1)
+    found = np.flatnonzero(agrees & (gaps[:, 0] < _CLEARLY_NEAREST * gaps[:, 1]) & (copies[best] == 1))
     seeds = np.column_stack([found * _WINDOW, first[best[found]]]) + _WINDOW // 2
     # A chance likeness has no neighbour that is shifted by about as many joints.
     supported = np.zeros(len(seeds), bool)
     for lag in (1, 2):
         di, dj = (seeds[lag:] - seeds[:-lag]).T
-        alike = np.abs(di - dj) <= 3 + 0.02 * di
+        alike = np.abs(di - dj) <= _SHIFT_JOINTS + _SHIFT_SHARE * di
         supported[lag:] |= alike
         supported[:-lag] |= alike
     anchors = in_order(seeds[supported])
@@ -86,7 +111,7 @@ def in_order(pairs: Array) -> Array:
 
 def length_merit(gaps: Array) -> Array:
     """Roughly the log of the odds that two joints whose lengths differ by so much are one joint."""
-    return np.asarray(3 - np.log1p((gaps / 0.05) ** 2))
+    return np.asarray(_SAME_JOINT_MERIT - np.log1p((gaps / _USUAL_GAP_M) ** 2))
 
 
 def _walk(a: Array, b: Array, to_end: bool) -> Array:
@@ -114,8 +139,11 @@ def _walk(a: Array, b: Array, to_end: bool) -> Array:
         js = max(centre + 1 - _BAND, _LONGEST_STEP + 1) + band
         first, came = (a[i] - a[i - steps])[:, None, None], js - steps[:, None]
         gaps = np.abs(first - (b[js] - b[came]))
-        merits = np.where(gaps < np.minimum(0.25 + 0.01 * first, 1.0), -2 - skipped / 2, -9.0 - skipped)
-        merits[0, 0] = np.where(gaps[0, 0] < 0.3 * first[0, 0], length_merit(gaps[0, 0]), merits[0, 0])
+        adds_up = gaps < np.minimum(_SPAN_GAP_M + _SPAN_GAP_SHARE * first, _WIDEST_SPAN_GAP_M)
+        merits = np.where(adds_up, _CUT_OUT_MERIT - skipped / 2, _MISFIT_MERIT - skipped)
+        merits[0, 0] = np.where(
+            gaps[0, 0] < _SINGLE_JOINT_SHARE * first[0, 0], length_merit(gaps[0, 0]), merits[0, 0]
+        )
         totals = (recent[((i - steps) % _LONGEST_STEP)[:, None, None], came] + merits).reshape(-1, len(band))
         scores = np.where(js <= last, totals.max(axis=0), -np.inf)
         rows[i] = js, totals.argmax(axis=0).astype(np.int8), scores
@@ -168,26 +196,34 @@ def by_count(places: tuple[Array, Array], lengths: tuple[Array, Array]) -> Array
     Joints of rare length vote for the shift between the counts. The shift may change along the line.
     """
     a, b = (np.nan_to_num(values, nan=blank) for values, blank in zip(lengths, (-1e3, -2e3), strict=True))
-    gaps, nearest = spatial.cKDTree(b[:, None]).query(a[:, None], list(range(1, min(len(b), 20) + 1)))
-    close = gaps < 0.15
+    gaps, nearest = spatial.cKDTree(b[:, None]).query(
+        a[:, None], list(range(1, min(len(b), _MOST_VOTES) + 1))
+    )
+    close = gaps < _VOTING_GAP_M
     if not close.any():
         return NO_PAIRS
     shifts, voters = np.unique((places[1][nearest] - places[0][:, None])[close], return_inverse=True)
     votes = np.bincount(voters, (close / close.sum(axis=1, keepdims=True).clip(1))[close])
-    likely = shifts[np.argsort(-votes)[:30]]
+    likely = shifts[np.argsort(-votes)[:_SHIFTS_TRIED]]
     # Each cut-out moves the count by a few, and a short stretch between two may have cast no vote.
-    shifts = np.union1d(likely, likely[:4, None] + np.arange(-12, 13))
+    shifts = np.union1d(likely, likely[:_SHIFTS_WIDENED, None] + np.arange(-_BAND, _BAND + 1))
     wanted = places[0][:, None] + shifts
     j = np.searchsorted(places[1], wanted).clip(max=len(b) - 1)
     listed, gaps = places[1][j] == wanted, np.abs(a[:, None] - b[j])
-    chosen = np.arange(len(a)), _steadiest(np.where(listed, np.maximum(length_merit(gaps), -4), 0), shifts)
+    chosen = (
+        np.arange(len(a)),
+        _steadiest(np.where(listed, np.maximum(length_merit(gaps), _LEAST_MERIT), 0), shifts),
+    )
     return in_order(np.column_stack([chosen[0], j[chosen]])[(listed & (gaps < LENGTH_TOLERANCE_M))[chosen]])
 
 
 def _steadiest(merits: Array, shifts: Array) -> Array:
     """For each joint (rows) a shift (columns): the greatest merit in all, less a cost for each change."""
     jumps = np.abs(shifts[:, None] - shifts)
-    costs, every = np.where(jumps, np.minimum(4 + jumps, 25), 0), np.arange(len(shifts))
+    costs, every = (
+        np.where(jumps, np.minimum(_SHIFT_CHANGE_COST + jumps, _DEAREST_SHIFT_CHANGE), 0),
+        np.arange(len(shifts)),
+    )
     totals, came = np.zeros(len(shifts)), np.empty(merits.shape, np.int16)
     for row, merit in enumerate(merits):
         options = totals - costs

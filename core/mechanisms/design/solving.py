@@ -13,8 +13,6 @@ from ...reliability.design_points import ROUGH, find_design_points
 from ...reliability.importance import TimeSampler, mixture_around
 from ...reliability.mixture import Mixture
 from .. import mechanism_of
-from ..fatigue import Fatigue
-from ..fatigue_exact import only_growth_is_random
 
 FINAL_COV = 0.01
 _FINAL_BUDGET = 300_000
@@ -36,8 +34,7 @@ def is_sampled(case: Case) -> bool:
     mechanism = mechanism_of(case)
     if type(mechanism).limit_state is Mechanism.limit_state:
         return False
-    is_exact = isinstance(mechanism, Fatigue) and only_growth_is_random(case)
-    return not is_exact and mechanism.problem(case).dimension > 0
+    return not mechanism.is_exact(case) and mechanism.problem(case).dimension > 0
 
 
 def _sampler(case: Case, years: tuple[int, ...], stream: int) -> TimeSampler:

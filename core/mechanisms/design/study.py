@@ -16,6 +16,10 @@ from .search import find
 class Design(Mechanism):
     name = "design"
     label = "Design"
+    method_text = (
+        "Every threat is solved on the design's own pipe and pressure, and the threats are combined. Risk is that "
+        "probability times the cost of a failure. The factors of the code checks are unconfirmed."
+    )
     takes_correlations = False
     inputs = INPUTS
 

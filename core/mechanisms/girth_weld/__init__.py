@@ -26,6 +26,12 @@ class GirthWeld(Mechanism):
 
     name = "girth-weld"
     label = "Girth welds"
+    method_text = (
+        "A flaw tears as the pipe is reeled, and is judged on a failure assessment diagram. The deepest one that "
+        "survives is the MAIF. Model 2 samples the material and integrates over flaw depth; model 1 fits a "
+        "distribution to the sampled MAIF. After Butter (2018)."
+    )
+    slowing = "Halve the load cycles on the welds"
     threat = "girth-welds"
     basis = "weld"
     usual_per_km = 82.0  # joints of 12.2 m

@@ -13,8 +13,8 @@ from ...errors import InputError
 from . import cut_sets
 from .building import build
 from .diagram import FALSE, Diagram
-from .model import FaultTree
 from .ordering import Logic
+from .structure import Structure
 
 Links: TypeAlias = Mapping[str, ArrayLike] | None
 ALL_BUT_CERTAIN = 1 - 2.0**-53
@@ -35,7 +35,7 @@ class CompiledTree:
     `ages` gives the years for which the events with an annual probability have run.
     """
 
-    def __init__(self, tree: FaultTree) -> None:
+    def __init__(self, tree: Structure) -> None:
         self.tree = tree
         events = {name: tree.events[name] for name in tree.used if name in tree.events}
         same = {name: tree.links.get(e.link or "", name) for name, e in events.items() if e.kind != "house"}
@@ -114,7 +114,7 @@ class CompiledTree:
         found = {name: row.reshape(shapes[0]) for name, row in zip(held, values, strict=True)}
         for name in names:
             if name not in found:  # of a large tree, the diagram holds only some of the gates
-                found |= self.tree.below(name).compiled()._for_gates(job, [name], *events)
+                found |= CompiledTree(self.tree.below(name))._for_gates(job, [name], *events)
         return found
 
     def importance(self, links: Links = None, ages: ArrayLike | None = None) -> dict[str, Importance]:

@@ -1,0 +1,19 @@
+"""What the report of an SCC case adds."""
+
+from ....cases import Case
+from ....mechanisms.crack_parts import has_found_flaw
+from ....mechanisms.scc import FOUND_CRACK
+from ....mechanisms.scc_criteria import check_found_crack
+from ....units import UnitSystem
+from ... import (
+    cracks,
+)
+from ..document import Chart, Table
+
+
+def blocks(case: Case, system: UnitSystem) -> list[str | Chart | Table]:
+    if not has_found_flaw(case, *FOUND_CRACK):
+        return []
+    checks = check_found_crack(case)
+    table = Table(cracks.found_crack_table(case, checks, system), "The crack that was found")
+    return [table, cracks.found_crack_verdict(case, checks)]
