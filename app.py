@@ -4,7 +4,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from pages.parts.server import middleware
+from pages.parts.shell.server import middleware
 
 # With `pages/` beside the main script, Streamlit would run a deep link's page without the main script.
 # It looks for that folder beside the script named here, and finds none.

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
-from pages.parts.menu import PAGES
+from pages.parts.shell.menu import PAGES
 from tests.browser.driver import QUIET_FLAGS, User, chromium_path, serving
 
 from .peer import openturns_curve

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from core.risk.budget.measures import MEASURE_SETTINGS
 from core.risk.budget.programme import Budget
 from core.risk.budget.search import best_choice
-from tests.risk.made_up_network import made_up
+from tests.risk.budget.made_up_network import made_up
 
 from .timing import Measurement, seconds
 

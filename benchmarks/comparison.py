@@ -10,10 +10,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from core.files.export import to_csv
+from core.files.formats.export import to_csv
 from core.inspection.comparison.runs import compare
 from core.inspection.comparison.simulation import Scenario, as_listing, score, simulate
-from core.reporting.features import MOST_POINTS
+from core.reporting.inspections.features import MOST_POINTS
 from core.store import Database, comparisons, inspections, network
 
 from .timing import Measurement, process, seconds

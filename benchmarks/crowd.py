@@ -12,7 +12,7 @@ import psutil
 from playwright.async_api import Browser, Page, async_playwright, expect
 
 from core.cases.formats import from_token, to_token
-from core.files.export import to_csv
+from core.files.formats.export import to_csv
 from core.inspection.synthetic import synthetic_listing
 from core.mechanisms import example
 from core.store import Database, inspections

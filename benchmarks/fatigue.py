@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 import rainflow as peer
 
-from core.files.export import to_csv
-from core.files.pressure_record import read_pressure_record
+from core.files.formats.export import to_csv
+from core.files.pressure.pressure_record import read_pressure_record
 from core.mechanisms import example
-from core.mechanisms.fatigue import FATIGUE
-from core.mechanisms.fatigue_loading import counted_inputs
+from core.mechanisms.fatigue.loading import counted_inputs
+from core.mechanisms.fatigue.mechanism import FATIGUE
 from core.strength.cycles import histogram, rainflow
 
 from .timing import Measurement, seconds

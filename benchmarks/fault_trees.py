@@ -9,8 +9,8 @@ import numpy as np
 from core.errors import InputError
 from core.reliability import series
 from core.reliability.trees import Event, FaultTree, Gate, building, cut_sets
-from core.reporting.trees import live_figure
-from core.risk.trees import LiveTree, Parts
+from core.reporting.risks.trees import live_figure
+from core.risk.trees.live import LiveTree, Parts
 
 from .timing import Measurement, seconds
 

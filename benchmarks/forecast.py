@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from core.files.export import to_csv
+from core.files.formats.export import to_csv
 from core.inspection.comparison.simulation import as_listing
 from core.store import Database, comparisons
 from core.workflow.compare import compare_runs

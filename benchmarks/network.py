@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from core.mechanisms import example
-from core.risk.network import Segment, SegmentCase, fitted_to
-from core.risk.routes import through
+from core.risk.segments.network import Segment, SegmentCase, fitted_to
+from core.risk.segments.routes import through
 from core.store import Database, network, routes
 from core.workflow.assess import assess
 

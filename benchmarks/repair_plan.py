@@ -7,7 +7,7 @@ from pathlib import Path
 
 from core.files import open_workbook
 from core.inspection.reading.proposal import propose
-from core.risk.threat_curves import this_year
+from core.risk.threats.threat_curves import this_year
 from core.store import Database, network
 from core.workflow import imports
 from tests.samples import add_line, segment

@@ -4,7 +4,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from core.files.export import to_csv
+from core.files.formats.export import to_csv
 from core.inspection.synthetic import synthetic_listing
 
 from .peer import YEARS, openturns_curve

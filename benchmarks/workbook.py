@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 import xlsxwriter
 
-from core.files.xlsx_writing import to_xlsx
+from core.files.formats.xlsx_writing import to_xlsx
 
 from .screening import write_listing
 from .timing import Measurement, process, seconds

@@ -4,4 +4,5 @@ import sys
 
 from .moved import Finder
 
-sys.meta_path.append(Finder())
+# First, or a module of a package that has moved would be loaded again under its old name.
+sys.meta_path.insert(0, Finder())

@@ -9,10 +9,10 @@ from core.risk.budget.measures import DIG, MOST_YEARS
 from core.risk.budget.programme import USUAL_YEARS, Budget
 from core.store import planning
 from core.workflow import network as workflow
-from pages.parts import layout, stored
-from pages.parts.large_results import LARGE
 from pages.parts.network import board, budget_inputs, scope
 from pages.parts.network.map import has_routes, map_downloads, show_map
+from pages.parts.shell import layout, stored
+from pages.parts.shell.large_results import LARGE
 
 layout.title("Budget")
 lines = scope.ready_pipelines()

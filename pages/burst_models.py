@@ -2,20 +2,20 @@
 
 import streamlit as st
 
-from core.mechanisms import model_comparison as study
-from core.mechanisms.corrosion import CORROSION
-from core.reporting import burst_models as report
-from core.reporting import curves
+from core.mechanisms.corrosion.external import CORROSION
+from core.mechanisms.studies import model_comparison as study
+from core.reporting.mechanisms import burst_models as report
+from core.reporting.mechanisms import curves
 from core.reporting.reports.cases import STUDY_YEARS
 from core.reporting.wording import method_text, probability
 from core.strength.burst import BURST_MODELS
 from core.units import SIZE
-from pages.parts import layout
-from pages.parts.burst_uploads import burst_tests, measured_defect
-from pages.parts.case_page import case_page
-from pages.parts.case_results import show_inputs
-from pages.parts.solving import solved
-from pages.parts.study import study_year
+from pages.parts.cases.case_page import case_page
+from pages.parts.cases.case_results import show_inputs
+from pages.parts.cases.solving import solved
+from pages.parts.cases.study import study_year
+from pages.parts.mechanisms.burst_uploads import burst_tests, measured_defect
+from pages.parts.shell import layout
 
 page = case_page(CORROSION, "external-corrosion", title="Burst models", hidden=("method", "target", "years"))
 case, year, system = page.case, study_year(page, STUDY_YEARS["burst-models"]), layout.system()

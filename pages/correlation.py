@@ -2,16 +2,16 @@
 
 import streamlit as st
 
-from core.mechanisms import correlation_study as study
-from core.mechanisms.corrosion import CORROSION
-from core.reporting import correlation as report
+from core.mechanisms.corrosion.external import CORROSION
+from core.mechanisms.studies import correlation_study as study
+from core.reporting.mechanisms import correlation as report
 from core.reporting.reports.cases import STUDY_YEARS
 from core.reporting.wording import method_text, probability
-from pages.parts import layout
-from pages.parts.case_page import case_page
-from pages.parts.case_results import show_inputs
-from pages.parts.solving import solve, solved
-from pages.parts.study import study_year
+from pages.parts.cases.case_page import case_page
+from pages.parts.cases.case_results import show_inputs
+from pages.parts.cases.solving import solve, solved
+from pages.parts.cases.study import study_year
+from pages.parts.shell import layout
 
 page = case_page(CORROSION, "correlated-corrosion", title="Correlation", hidden=("method", "target"))
 case, year = page.case.changed(method="auto"), study_year(page, STUDY_YEARS["correlation"])

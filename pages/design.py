@@ -7,15 +7,15 @@ from core.mechanisms.design import DESIGN
 from core.mechanisms.design.appraisal import appraise
 from core.mechanisms.design.inputs import CRITERIA
 from core.mechanisms.design.search import compare_grades, find
-from core.reporting import curves
-from core.reporting import design as reporting
+from core.reporting.mechanisms import curves
+from core.reporting.mechanisms import design as reporting
 from core.reporting.wording import money, probability
-from core.risk.network import threats
+from core.risk.segments.network import threats
 from core.store import settings
-from pages.parts import layout, stored
-from pages.parts.case_page import case_page
-from pages.parts.case_results import show_inputs
-from pages.parts.redesign import design_of_segment, offer_to_apply
+from pages.parts.cases.case_page import case_page
+from pages.parts.cases.case_results import show_inputs
+from pages.parts.network.redesign import design_of_segment, offer_to_apply
+from pages.parts.shell import layout, stored
 
 page = case_page(DESIGN, "design", hidden=("threats", "tree"), from_segment=design_of_segment)
 case, system, currency = page.case, layout.system(), stored.read(settings.criteria)["currency"]

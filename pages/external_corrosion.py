@@ -2,15 +2,15 @@
 
 import streamlit as st
 
-from core.mechanisms.corrosion import CORROSION
-from core.reporting import curves
+from core.mechanisms.corrosion.external import CORROSION
+from core.reporting.mechanisms import curves
 from core.reporting.wording import probability
 from core.strength.allowable import MODEL_FACTORS, partial_factors
 from core.units import PRESSURE
-from pages.parts import layout
-from pages.parts.case_page import case_page
-from pages.parts.case_results import show_answer, show_details, year_input
-from pages.parts.metal_loss import leak_and_burst
+from pages.parts.cases.case_page import case_page
+from pages.parts.cases.case_results import show_answer, show_details, year_input
+from pages.parts.mechanisms.metal_loss import leak_and_burst
+from pages.parts.shell import layout
 
 page = case_page(CORROSION, "external-corrosion")
 case, curve = page.case, show_answer(page)

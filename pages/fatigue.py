@@ -2,18 +2,18 @@
 
 import streamlit as st
 
-from core.mechanisms.fatigue import FATIGUE
-from core.mechanisms.fatigue_checks import equivalent_stress_range, implied_curve, sn_check
-from core.mechanisms.fatigue_life import central_life
-from core.mechanisms.fatigue_loading import loading
-from core.reporting import fatigue
+from core.mechanisms.fatigue.life import central_life
+from core.mechanisms.fatigue.loading import loading
+from core.mechanisms.fatigue.mechanism import FATIGUE
+from core.mechanisms.fatigue.sn_checks import equivalent_stress_range, implied_curve, sn_check
+from core.reporting.mechanisms import fatigue
 from core.reporting.wording import probability
 from core.units import PRESSURE, STRESS
-from pages.parts import layout
-from pages.parts.case_page import case_page
-from pages.parts.case_results import show_answer, show_details
-from pages.parts.derating import derating_planner
-from pages.parts.record_upload import record_upload
+from pages.parts.cases.case_page import case_page
+from pages.parts.cases.case_results import show_answer, show_details
+from pages.parts.mechanisms.derating import derating_planner
+from pages.parts.mechanisms.record_upload import record_upload
+from pages.parts.shell import layout
 
 page = case_page(FATIGUE, "fatigue", hidden=("record_notes",))
 case, system = page.case, layout.system()

@@ -6,17 +6,18 @@ from dataclasses import replace
 import streamlit as st
 
 from core.reliability.trees import FaultTree
-from core.reporting import tree_tables
+from core.reporting.risks import tree_tables
 from core.reporting.wording import money, probability
 from core.risk.criteria import annual_target
 from core.risk.matrix import Measure
-from core.risk.threat_curves import YEARS_AHEAD, this_year
-from core.risk.tree_parts import pipeline_parts, segment_parts
-from core.risk.trees import LiveTree, some_of, to_store
+from core.risk.threats.threat_curves import YEARS_AHEAD, this_year
+from core.risk.trees.live import LiveTree, some_of, to_store
+from core.risk.trees.parts import pipeline_parts, segment_parts
 from core.store import network, results, trees
-from pages.parts import address, layout, menu, stored, tree_editor, tree_view
-from pages.parts.consequences import show_consequences
-from pages.parts.outside_tree import show_outside_model
+from pages.parts.network.consequences import show_consequences
+from pages.parts.shell import address, layout, menu, stored
+from pages.parts.trees import tree_editor, tree_view
+from pages.parts.trees.outside_tree import show_outside_model
 
 OUTSIDE, WHOLE = "outside", "all"
 

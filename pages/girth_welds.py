@@ -7,11 +7,12 @@ from core.mechanisms.girth_weld.criterion import model_one, model_two
 from core.mechanisms.girth_weld.deterministic import deterministic
 from core.mechanisms.girth_weld.inputs import DATA_TABLES
 from core.probability import FAMILIES
-from core.reporting.girth_welds import criterion
-from pages.parts import layout, weld_tabs
-from pages.parts.case_page import case_page
-from pages.parts.case_results import show_inputs
-from pages.parts.weld_data import own_data_tab
+from core.reporting.mechanisms.girth_welds import criterion
+from pages.parts.cases.case_page import case_page
+from pages.parts.cases.case_results import show_inputs
+from pages.parts.mechanisms import weld_tabs
+from pages.parts.mechanisms.weld_data import own_data_tab
+from pages.parts.shell import layout
 
 page = case_page(GIRTH_WELD, "girth-weld", hidden=DATA_TABLES)
 case, system = page.case, layout.system()

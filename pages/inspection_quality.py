@@ -6,14 +6,14 @@ import pandas as pd
 import streamlit as st
 
 from core.cases import Case
-from core.mechanisms.inspected_defect import OWN_MODEL, halves_depth_cov, is_closed_form
-from core.mechanisms.inspection_quality import INSPECTION_QUALITY, assessed
-from core.mechanisms.tool_validation import TEMPLATE, read_digs, validate
-from core.reporting import inspection_quality as report
+from core.mechanisms.studies.inspected_defect import OWN_MODEL, halves_depth_cov, is_closed_form
+from core.mechanisms.studies.inspection_quality import INSPECTION_QUALITY, assessed
+from core.mechanisms.studies.tool_validation import TEMPLATE, read_digs, validate
+from core.reporting.mechanisms import inspection_quality as report
 from core.reporting.wording import probability
-from pages.parts import layout
-from pages.parts.case_page import case_page
-from pages.parts.case_results import show_inputs
+from pages.parts.cases.case_page import case_page
+from pages.parts.cases.case_results import show_inputs
+from pages.parts.shell import layout
 
 page = case_page(INSPECTION_QUALITY, "inspected-defect", hidden=("tools", "digs"))
 case = page.case

@@ -6,23 +6,23 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from core.inspection.assessment.interaction import INTERACTION_RULES, interaction_notes
 from core.inspection.assessment.metal_loss import over_design_pressure
-from core.inspection.interaction import INTERACTION_RULES, interaction_notes
 from core.inspection.reading.mapping import KINDS
-from core.reporting import clusters
-from core.reporting import feature_tables as tables
-from core.reporting import features as figures
 from core.reporting.inspections import anomalies as anomaly_wording
+from core.reporting.inspections import clusters
+from core.reporting.inspections import feature_tables as tables
+from core.reporting.inspections import features as figures
 from core.risk.criteria import annual_target
-from core.risk.network import PER_KM_TARGETS
+from core.risk.segments.network import PER_KM_TARGETS
 from core.store import inspections, network, settings
 from core.strength.burst import BURST_MODELS
-from pages.parts import address, layout, menu, stored
 from pages.parts.inspections import anomalies, evidence, why
-from pages.parts.large_results import LARGE
-from pages.parts.listing_import import import_listing, show_notes
-from pages.parts.long_table import long_table
-from pages.parts.stored_settings import stored_case_editor
+from pages.parts.inspections.listing_import import import_listing, show_notes
+from pages.parts.shell import address, layout, menu, stored
+from pages.parts.shell.large_results import LARGE
+from pages.parts.shell.long_table import long_table
+from pages.parts.shell.stored_settings import stored_case_editor
 
 MOST_ROWS = 20_000
 

@@ -2,14 +2,14 @@
 
 import streamlit as st
 
-from core.mechanisms.internal_corrosion import INTERNAL_CORROSION, KILOMETRES
-from core.reporting import internal_corrosion as report
+from core.mechanisms.corrosion.internal import INTERNAL_CORROSION, KILOMETRES
+from core.reporting.mechanisms import internal_corrosion as report
 from core.units import RATE
-from pages.parts import layout
-from pages.parts.case_page import case_page
-from pages.parts.case_results import show_answer, show_details, year_input
-from pages.parts.metal_loss import leak_and_burst
-from pages.parts.solving import solved
+from pages.parts.cases.case_page import case_page
+from pages.parts.cases.case_results import show_answer, show_details, year_input
+from pages.parts.cases.solving import solved
+from pages.parts.mechanisms.metal_loss import leak_and_burst
+from pages.parts.shell import layout
 
 page = case_page(INTERNAL_CORROSION, "internal-corrosion")
 case, system = page.case, layout.system()

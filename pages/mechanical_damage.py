@@ -3,13 +3,14 @@
 import pandas as pd
 import streamlit as st
 
-from core.mechanisms.crack_parts import has_found_flaw
+from core.mechanisms.cracking.crack_parts import has_found_flaw
 from core.mechanisms.mechanical_damage import FOUND_DAMAGE, MECHANICAL_DAMAGE
-from core.reporting import curves, damage, wording
+from core.reporting import wording
+from core.reporting.mechanisms import curves, damage
 from core.units import PRESSURE
-from pages.parts import layout
-from pages.parts.case_page import case_page
-from pages.parts.case_results import show_answer, show_details, show_tornado
+from pages.parts.cases.case_page import case_page
+from pages.parts.cases.case_results import show_answer, show_details, show_tornado
+from pages.parts.shell import layout
 
 page = case_page(MECHANICAL_DAMAGE, "mechanical-damage")
 case, curve = page.case, show_answer(page)

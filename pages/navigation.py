@@ -4,7 +4,7 @@ import streamlit as st
 
 from core.errors import PipeRiskError
 from core.version import __version__
-from pages.parts import address, layout, menu, news, saved_views, sign_in, stored
+from pages.parts.shell import address, layout, menu, news, saved_views, sign_in, stored
 
 st.set_page_config(page_icon=":material/valve:", layout="wide", initial_sidebar_state=260)
 layout.apply_styles()

@@ -7,16 +7,17 @@ import streamlit as st
 from core.reporting import repair_plan as reporting
 from core.risk.planning.repair_plan import USUAL_YEARS_AHEAD
 from core.risk.planning.repair_rules import BY_FLUID
-from core.risk.threat_curves import YEARS_AHEAD, this_year
+from core.risk.threats.threat_curves import YEARS_AHEAD, this_year
 from core.store import inspections, network, planning
 from core.workflow.repair_plan import NothingToPlanError
-from pages.parts import address, dig_work, layout, menu, repairs, stored
 from pages.parts.inspections import targets, why
-from pages.parts.long_table import long_table
-from pages.parts.reports import report_menu
-from pages.parts.rule_editor import edit_rules
-from pages.parts.stored_plan import repair_plan
-from pages.parts.stored_settings import stored_case_editor
+from pages.parts.planning import dig_work, repairs
+from pages.parts.planning.rule_editor import edit_rules
+from pages.parts.planning.stored_plan import repair_plan
+from pages.parts.shell import address, layout, menu, stored
+from pages.parts.shell.long_table import long_table
+from pages.parts.shell.reports import report_menu
+from pages.parts.shell.stored_settings import stored_case_editor
 
 WHOLE_LINE, MOST_ROWS = 0, 5000
 

@@ -2,24 +2,24 @@
 
 import streamlit as st
 
-from core.reporting import risk as reporting
+from core.reporting.risks import matrix as reporting
 from core.reporting.risks import overview, record
 from core.reporting.risks.figures import strip_chart
 from core.reporting.wording import money
 from core.risk.along_line import profile
 from core.risk.budget.programme import Programme
 from core.risk.matrix import NOT_ASSESSED, OVER, Measure
-from core.risk.threat_curves import YEARS_AHEAD, this_year
-from core.risk.trees import some_of
+from core.risk.threats.threat_curves import YEARS_AHEAD, this_year
+from core.risk.trees.live import some_of
 from core.store import planning, results, routes, settings
 from core.workflow import network as workflow
-from pages.parts import address, layout, menu, stored
-from pages.parts.matrix import risk_matrix
 from pages.parts.network import board, scope
 from pages.parts.network.map import has_routes, map_downloads, show_map
+from pages.parts.network.matrix import risk_matrix
 from pages.parts.network.route import offer_cuts
-from pages.parts.segment_panel import show_segment
-from pages.parts.stored_settings import stored_case_editor
+from pages.parts.network.segment_panel import show_segment
+from pages.parts.shell import address, layout, menu, stored
+from pages.parts.shell.stored_settings import stored_case_editor
 
 layout.title("Risk matrix")
 lines = scope.ready_pipelines()

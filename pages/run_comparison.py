@@ -4,18 +4,18 @@ import pandas as pd
 import streamlit as st
 
 from core.inspection.assessment.settings import ASSUMED_RATE
-from core.reporting import comparison as report
-from core.reporting import comparison_figures as figures
-from core.reporting.features import MOST_POINTS
 from core.reporting.inspections import backtest
+from core.reporting.inspections import comparison as report
+from core.reporting.inspections import comparison_figures as figures
+from core.reporting.inspections.features import MOST_POINTS
 from core.store import comparisons
 from core.units import RATE
 from core.workflow.compare import backtest_runs, compare_runs
-from pages.parts import layout, stored
-from pages.parts.compared_joint import show_joint
-from pages.parts.compared_runs import current_comparison, select_runs, show_rate_in_force
+from pages.parts.inspections.compared_joint import show_joint
+from pages.parts.inspections.compared_runs import current_comparison, select_runs, show_rate_in_force
 from pages.parts.inspections.evidence import review_missed
-from pages.parts.large_results import LARGE
+from pages.parts.shell import layout, stored
+from pages.parts.shell.large_results import LARGE
 
 _MOST_LISTED = 1000
 

@@ -3,14 +3,15 @@
 import pandas as pd
 import streamlit as st
 
-from core.mechanisms.crack_parts import has_found_flaw
-from core.mechanisms.scc import FOUND_CRACK, SCC
-from core.mechanisms.scc_criteria import CRITERIA, check_found_crack
-from core.reporting import cracks, curves, wording
-from pages.parts import layout
-from pages.parts.case_page import case_page
-from pages.parts.case_results import show_answer, show_details, year_input
-from pages.parts.solving import solve
+from core.mechanisms.cracking.crack_parts import has_found_flaw
+from core.mechanisms.cracking.criteria import CRITERIA, check_found_crack
+from core.mechanisms.cracking.scc import FOUND_CRACK, SCC
+from core.reporting import wording
+from core.reporting.mechanisms import cracks, curves
+from pages.parts.cases.case_page import case_page
+from pages.parts.cases.case_results import show_answer, show_details, year_input
+from pages.parts.cases.solving import solve
+from pages.parts.shell import layout
 
 page = case_page(SCC, "scc")
 case = page.case

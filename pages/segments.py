@@ -3,13 +3,14 @@
 import pandas as pd
 import streamlit as st
 
-from core.risk.network import Pipeline, threats
+from core.risk.segments.network import Pipeline, threats
 from core.store import inspections, network, settings
 from core.units import ROUTE
 from core.workflow.demo import add_demo, remove_demo
-from pages.parts import layout, menu, segment_forms, stored
+from pages.parts.network import segment_forms
 from pages.parts.network.route import edit_route
-from pages.parts.reports import report_menu
+from pages.parts.shell import layout, menu, stored
+from pages.parts.shell.reports import report_menu
 
 layout.title("Segments")
 lines = stored.read(network.pipelines)

@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from core.verification import all_rows, summary
-from pages.parts import layout
+from pages.parts.shell import layout
 
 layout.title("Verification")
 with layout.progress("Recomputing the published figures with this product's own code") as advance:

@@ -2,7 +2,7 @@
 
 from core.files import open_workbook
 from core.inspection.reading.proposal import propose
-from core.risk.network import Segment
+from core.risk.segments.network import Segment
 from core.store import network
 from core.workflow import imports
 

@@ -5,7 +5,7 @@ import pytest
 from core.access import Policy, Visitor
 from core.errors import InputError
 from core.store.database import ReadOnlyError
-from pages.parts.server import LoopbackOnly
+from pages.parts.shell.server import LoopbackOnly
 from tests.samples import add_line
 
 AUTH = dict.fromkeys(

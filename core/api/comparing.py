@@ -20,9 +20,9 @@ from ..inspection.reading.listing import read_listing
 from ..inspection.reading.proposal import propose
 from ..inspection.reading.run_dates import decimal_year, run_details
 from ..inspection.reading.sheets import listing_sheets
-from ..reporting import comparison as reporting
+from ..reporting.inspections import comparison as reporting
 from ..reporting.inspections.outlook import what_would_change
-from ..risk.network import segment_input
+from ..risk.segments.network import segment_input
 from ..store import Database, comparisons, inspections, measured_growth, network
 from ..workflow.compare import compare_runs, usual_runs
 from ..workflow.outlook import growth_trial

@@ -8,7 +8,7 @@ from ..errors import InputError, unknown
 from ..files import Workbook
 from ..inspection.reading.proposal import Proposal
 from ..inspection.reading.run_dates import run_details
-from ..risk.network import Run
+from ..risk.segments.network import Run
 from ..store import Database, inspections, network
 from ..workflow import imports
 from .listings import ask_about_remarks, open_questions, refuse_unanswered

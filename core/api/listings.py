@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..files import Workbook, open_workbook
-from ..files.decoding import to_utf8
+from ..files.formats.decoding import to_utf8
 from ..files.limits import MAX_FILE_BYTES
 from ..inspection.reading.listing import Listing
 from ..inspection.reading.mapping import Mapping, missing_columns

@@ -10,6 +10,7 @@ from ..cases.formats import LARGEST_FILE, from_toml
 from ..errors import InputError
 from ..inspection.assessment.anomalies.growth import Growth
 from ..inspection.assessment.anomalies.service import Service
+from ..inspection.assessment.interaction import NO_INTERACTION, rule_name
 from ..inspection.assessment.metal_loss import (
     assess_features,
     disagreements,
@@ -21,15 +22,14 @@ from ..inspection.assessment.metal_loss import (
 from ..inspection.assessment.one_run import TOO_FEW
 from ..inspection.assessment.settings import ASSESSMENT
 from ..inspection.assessment.survival import survival_warning
-from ..inspection.interaction import NO_INTERACTION, rule_name
 from ..inspection.reading.listing import read_listing
 from ..inspection.reading.mapping import DEFECTS
 from ..inspection.reading.vendor_figures import compared_with_vendor
 from ..mechanisms import read_case
-from ..reporting.feature_tables import as_csv_table, summary
 from ..reporting.inspections import anomalies as reporting
-from ..risk.network import segment_input
+from ..reporting.inspections.feature_tables import as_csv_table, summary
 from ..risk.planning.repair_rules import BY_FLUID, built_in_rule_sets, rule_set_for
+from ..risk.segments.network import segment_input
 from ..strength.pipe import GRADES, grade_name
 from ..workflow.screening import screened_anomalies, with_metal_loss
 from .arguments import Amount, File, read_file, write_file

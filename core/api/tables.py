@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, unknown
-from ..files.export import to_csv
+from ..files.formats.export import to_csv
 from ..reporting import repair_plan as reporting
 from ..reporting.inspections import anomalies
 from ..reporting.inspections import backtest as backtesting
@@ -19,7 +19,7 @@ from ..reporting.risks.record import far_from_record
 from ..risk.budget.measures import ACTIONS, DIG
 from ..risk.budget.options import EVERY_SEGMENT, Wish
 from ..risk.budget.programme import AMOUNT, YEARS, Programme
-from ..risk.threat_curves import YEARS_AHEAD, this_year
+from ..risk.threats.threat_curves import YEARS_AHEAD, this_year
 from ..store import Database, inspections, network, planning, results
 from ..workflow import assess as workflow
 from ..workflow import network as networks

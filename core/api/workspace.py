@@ -8,13 +8,13 @@ from typing import Any
 import pandas as pd
 
 from ..errors import InputError, unknown
-from ..files import routes as route_files
+from ..files.formats import routes as route_files
 from ..files.limits import MAX_FILE_BYTES
 from ..inspection.field.dig_results import read_dig_results
 from ..reporting.repair_plan.results import change_table, change_text
 from ..reporting.risks import budget as budgeting
-from ..risk.routes import route_from
-from ..risk.segment_files import read_segments
+from ..risk.segments.routes import route_from
+from ..risk.segments.segment_files import read_segments
 from ..store import Database, findings, measured_growth, network, routes, snapshots, upgrades
 from ..store.backup import back_up
 from ..workflow import imports

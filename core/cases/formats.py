@@ -9,8 +9,8 @@ from typing import Any
 import tomli_w
 
 from ..errors import InputError
-from ..files.decoding import to_utf8
-from ..files.toml_text import parse_toml
+from ..files.formats.decoding import to_utf8
+from ..files.formats.toml_text import parse_toml
 
 LARGEST_FILE = 1_000_000
 LONGEST_TOKEN = 30_000

@@ -88,7 +88,7 @@ def notes_on_stderr() -> Iterator[None]:
 
 def print_table(table: "pd.DataFrame", json_key: str | None = None) -> None:
     """As CSV; or as JSON that has the table's `attrs`, and its rows under `json_key`."""
-    from ..files.export import to_csv
+    from ..files.formats.export import to_csv
     from ..reporting.plain_data import to_json
 
     if json_key:

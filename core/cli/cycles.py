@@ -36,11 +36,11 @@ def cycles(
     """Count a pressure record by rainflow. Prints the lines for a fatigue case, or with --case all of it."""
     from ..cases.formats import LARGEST_FILE, to_toml
     from ..files.limits import MAX_FILE_BYTES
-    from ..files.pressure_record import read_pressure_record
-    from ..files.record_options import RecordOptions
+    from ..files.pressure.options import RecordOptions
+    from ..files.pressure.pressure_record import read_pressure_record
     from ..mechanisms import mechanism_of, read_case
-    from ..mechanisms.fatigue import FATIGUE
-    from ..mechanisms.fatigue_loading import counted_inputs, with_record
+    from ..mechanisms.fatigue.loading import counted_inputs, with_record
+    from ..mechanisms.fatigue.mechanism import FATIGUE
 
     start = read_case(read_file(case, LARGEST_FILE)) if case else None
     if start and mechanism_of(start) is not FATIGUE:

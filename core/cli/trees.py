@@ -20,7 +20,7 @@ def fault_tree(
     as_json: JsonOption = False,
 ) -> None:
     """Solve an Open-PSA fault tree exactly: probability, minimal cut sets and importance."""
-    from ..risk.open_psa import LARGEST_FILE, read_model
+    from ..risk.trees.open_psa import LARGEST_FILE, read_model
 
     given = {path.resolve(): path for path in files}.values()
     model = read_model([(str(path), read_file(path, LARGEST_FILE)) for path in given], top, mission_time)

@@ -20,8 +20,8 @@ from ..strength.dent_gouge import DiagramPoint, dent_depth, diagram_point, inner
 from ..strength.stress_intensity import EDGE_RANGE
 from ..units import PER_KM_YEAR, RATE, SIZE, Quantity, Unit
 from . import example
-from .corrosion import CORROSION
-from .crack_parts import (
+from .corrosion.external import CORROSION
+from .cracking.crack_parts import (
     LEAK_OR_RUPTURE,
     TOUGHNESS,
     check_found_depth,

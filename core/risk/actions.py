@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Array
 from ..mechanisms import mechanisms
 from .network_curves import NetworkCurves
-from .threat_curves import DERATING, hazard_of
+from .threats.threat_curves import DERATING, hazard_of
 
 
 class AnnualRisk(Protocol):

@@ -10,10 +10,10 @@ import pandas as pd
 
 from ..arrays import Array
 from ..strength.pipe import GRADES
-from .baseline import CAUSES
+from .industry.baseline import CAUSES
 from .matrix import NetworkRisk
-from .network import Segment
 from .planning.candidates import failures_by_threat
+from .segments.network import Segment
 from .targets import summed_by
 
 STEP_M = 500.0

@@ -9,7 +9,7 @@ from ..cases import Case, Declaration, Number
 from ..cases.inputs import Text
 from ..errors import InputError
 from ..units import PER_KM_YEAR
-from .network import SAFETY_CLASSES
+from .segments.network import SAFETY_CLASSES
 
 _TARGETS = dict(zip(SAFETY_CLASSES, (1e-3, 1e-4, 1e-5, 1e-6), strict=True))
 """DNV-OS-F101's annual targets for ultimate limit states, as Butter quotes them."""

@@ -11,15 +11,15 @@ from ..cases import Case
 from ..reliability import series, series_lower_bound
 from ..reliability.trees import FaultTree
 from .actions import Actions, actions
-from .baseline import CAUSES, average_rates
 from .criteria import band_edges
-from .network import PER_SEGMENT_TARGETS
+from .industry.baseline import CAUSES, average_rates
 from .network_curves import NetworkCurves
+from .segments.network import PER_SEGMENT_TARGETS
 from .standing import NOT_ASSESSED, OVER, PARTLY_ASSESSED, WITHIN, standing
 from .targets import targets_for
-from .threat_curves import hazard_of
-from .tree_parts import pipeline_parts, segment_parts
-from .trees import LiveTree, segment_top
+from .threats.threat_curves import hazard_of
+from .trees.live import LiveTree, segment_top
+from .trees.parts import pipeline_parts, segment_parts
 
 __all__ = [
     "NOT_ASSESSED",

@@ -9,8 +9,8 @@ import pandas as pd
 
 from ..arrays import Array
 from ..cases import Case
-from .network import Segment, stored_segment
-from .trees import StoredTree
+from .segments.network import Segment, stored_segment
+from .trees.live import StoredTree
 
 
 @dataclass(frozen=True)

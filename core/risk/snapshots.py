@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .baseline import CAUSES
+from .industry.baseline import CAUSES
 from .matrix import AVERAGED, NetworkRisk
 
 _CAUSES = {

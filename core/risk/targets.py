@@ -8,7 +8,7 @@ from scipy import sparse
 from ..arrays import Array
 from ..cases import Case
 from .criteria import annual_target
-from .network import PER_KM_TARGETS, Segment
+from .segments.network import PER_KM_TARGETS, Segment
 
 WINDOW_M, _STEPS = 1600.0, 8
 """A rate per km is judged on the worst stretch of this length, slid along the segment in this many steps."""

@@ -14,8 +14,8 @@ from ..inspection.assessment.anomalies.types import ANOMALY_KINDS
 from ..inspection.assessment.one_run import column
 from ..inspection.covers import RECOAT, lies_under
 from ..inspection.reading.mapping import METAL_LOSS
-from ..risk.network import Run, Segment
-from ..risk.placement import Stretch, latest_cover, on_segments
+from ..risk.segments.network import Run, Segment
+from ..risk.segments.placement import Stretch, latest_cover, on_segments
 from . import inspections, network
 from .carried_repairs import Odometers, odometers
 from .database import Transaction

@@ -8,8 +8,8 @@ from ..inspection.assessment.anomalies.types import ANOMALY_KINDS
 from ..inspection.comparison import reissue
 from ..inspection.reading.ledger import WARNING
 from ..inspection.reading.mapping import DEFECTS
-from ..risk.network import Run
 from ..risk.planning.dig_names import DISMISSED, PLANNED
+from ..risk.segments.network import Run
 from . import inspections
 from .carried_repairs import NOWHERE, carry_repairs, odometers, paired_features, placed_repairs
 from .database import Transaction

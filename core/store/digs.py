@@ -3,8 +3,8 @@
 import pandas as pd
 
 from ..errors import InputError, unknown
-from ..risk.placement import Stretch
 from ..risk.planning.dig_names import DISMISSED, DONE, PLANNED, STATUSES
+from ..risk.segments.placement import Stretch
 from . import inspections, network
 from .carried_repairs import odometers
 from .database import Transaction, now

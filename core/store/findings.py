@@ -13,8 +13,8 @@ from ..inspection.assessment.anomalies.table import CLEARED, DEEPEST_CLEARED_PCT
 from ..inspection.assessment.anomalies.types import CRACK_LIKE, LOSS, described
 from ..inspection.field.dig_results import CUT_OUT, GRIND, NOTHING, RECOAT, SLEEVE, DigResult
 from ..inspection.reading.mapping import METAL_LOSS
-from ..risk.placement import latest_cover, on_segments
 from ..risk.planning.dig_names import DONE, PLANNED
+from ..risk.segments.placement import latest_cover, on_segments
 from . import anomalies, digs, forecasts, inspections, network, settings
 from .database import Transaction
 

@@ -15,9 +15,9 @@ from ..inspection.assessment.settings import has_default_rate
 from ..inspection.comparison.summary import Summary
 from ..inspection.covers import lies_under
 from ..inspection.reading.mapping import METAL_LOSS
-from ..risk.inspected import Inspected
-from ..risk.network import Run
-from ..risk.placement import Stretch, on_segments
+from ..risk.segments.network import Run
+from ..risk.segments.placement import Stretch, on_segments
+from ..risk.threats.inspected import Inspected
 from . import inspections, measured_growth, network
 from .carried_repairs import not_carried
 from .database import Transaction

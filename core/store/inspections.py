@@ -10,8 +10,8 @@ from ..errors import InputError
 from ..inspection.reading.listing import FEATURE_COLUMNS, Listing
 from ..inspection.reading.mapping import DEFECTS, METAL_LOSS, Mapping
 from ..inspection.reading.site import SITE_COLUMNS
-from ..risk.network import Run, checked_name
-from ..risk.placement import Stretch, seen_stretch, segment_positions
+from ..risk.segments.network import Run, checked_name
+from ..risk.segments.placement import Stretch, seen_stretch, segment_positions
 from . import measured_growth, network
 from .carried_repairs import AS_RECORDED, carry_repairs
 from .database import Transaction

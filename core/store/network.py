@@ -9,7 +9,7 @@ from ..cases import Case
 from ..errors import InputError, unknown
 from ..inspection.assessment.settings import ASSESSMENT
 from ..mechanisms import parse_case
-from ..risk.network import (
+from ..risk.segments.network import (
     TARGET_KINDS,
     Pipeline,
     Segment,

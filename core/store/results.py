@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from ..risk.matrix import NetworkCurves
-from ..risk.network import threats
 from ..risk.planning.candidates import Work
-from ..risk.threat_curves import YEARS_AHEAD, YEARS_LOOKED_BACK, ThreatCurve, calendar, this_year
+from ..risk.segments.network import threats
+from ..risk.threats.threat_curves import YEARS_AHEAD, YEARS_LOOKED_BACK, ThreatCurve, calendar, this_year
 from ..version import __version__
 from .consequences import event_trees
 from .database import Transaction, now

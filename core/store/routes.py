@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..risk.placement import Stretch
-from ..risk.routes import Route
+from ..risk.segments.placement import Stretch
+from ..risk.segments.routes import Route
 from . import network
 from .database import Transaction
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..errors import InputError
-from ..risk.network import checked_name
+from ..risk.segments.network import checked_name
 from .database import Transaction, now
 
 MOST_SNAPSHOTS = 200

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from ..errors import InputError
 from ..reliability.trees import FaultTree
-from ..risk.trees import StoredTree
+from ..risk.trees.live import StoredTree
 from .database import Transaction
 from .network import ConflictError
 

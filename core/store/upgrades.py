@@ -9,9 +9,9 @@ import pyarrow as pa
 
 from ..errors import InputError
 from ..files import open_workbook
-from ..files.export import to_csv
-from ..files.grid import Floats
-from ..files.table import Table, read_table
+from ..files.formats.export import to_csv
+from ..files.tables.grid import Floats
+from ..files.tables.table import Table, read_table
 from ..inspection.covers import as_covers, under_recoat
 from ..inspection.reading.descriptions import Labels, with_repair_ends
 from ..inspection.reading.ledger import Ledger

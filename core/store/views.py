@@ -5,7 +5,7 @@ import secrets
 from dataclasses import dataclass
 
 from ..errors import InputError
-from ..risk.network import checked_name
+from ..risk.segments.network import checked_name
 from .database import Transaction
 
 MOST_VIEWS = 1000

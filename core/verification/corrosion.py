@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from ..cases import Case
 from ..cases.respecify import restated
 from ..mechanisms import example, mechanism_of
-from ..mechanisms.correlation_study import GEOMETRY, RATES, SIZES, band_cases, correlated
-from ..mechanisms.internal_corrosion import INTERNAL_CORROSION
-from ..mechanisms.model_comparison import drivers, with_model
+from ..mechanisms.corrosion.internal import INTERNAL_CORROSION
+from ..mechanisms.studies.correlation_study import GEOMETRY, RATES, SIZES, band_cases, correlated
+from ..mechanisms.studies.model_comparison import drivers, with_model
 from ..reliability import Problem, Result, quick_probability, solve_at
 from ..strength.burst import BURST_MODELS
 from .row import Row, figure, index, probability

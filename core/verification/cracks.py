@@ -8,8 +8,8 @@ import numpy as np
 from ..arrays import Array
 from ..cases import Case
 from ..mechanisms import example
+from ..mechanisms.cracking.scc import SCC
 from ..mechanisms.mechanical_damage import MECHANICAL_DAMAGE
-from ..mechanisms.scc import SCC
 from ..probability import Sample
 from ..reliability import Problem, solve_at
 from .row import Row, probability

@@ -6,9 +6,9 @@ import numpy as np
 
 from ..cases import Case
 from ..mechanisms import example
-from ..mechanisms.fatigue import FATIGUE
-from ..mechanisms.fatigue_checks import implied_curve
-from ..mechanisms.fatigue_loading import loading
+from ..mechanisms.fatigue.loading import loading
+from ..mechanisms.fatigue.mechanism import FATIGUE
+from ..mechanisms.fatigue.sn_checks import implied_curve
 from .row import Row, figure, probability
 
 _SOURCE = "Hasan (2012), ch. 7"

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..risk.criteria import CRITERIA
-from ..risk.trees import segment_top
+from ..risk.trees.live import segment_top
 from .row import Row, figure
 
 _HASAN = "Hasan (2012), chapter 8"

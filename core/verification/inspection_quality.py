@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ..mechanisms import example
-from ..mechanisms.inspected_defect import assess
+from ..mechanisms.studies.inspected_defect import assess
 from ..units import PRESSURE
 from .row import Row, figure, index, probability
 

@@ -5,10 +5,10 @@ import pandas as pd
 from ..cases import Case
 from ..errors import InputError
 from ..inspection.assessment.anomalies.types import LOSS
-from ..risk.anomalies import assessed_on
-from ..risk.anomaly_cases import case_for
 from ..risk.planning.repair_rules import rule_set_for
 from ..risk.planning.responses import with_responses
+from ..risk.threats.anomalies import assessed_on
+from ..risk.threats.anomaly_cases import case_for
 from ..store import Transaction, anomalies, inspections, network, planning
 
 

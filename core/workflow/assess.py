@@ -8,13 +8,13 @@ from functools import cache, partial
 from itertools import islice
 
 from ..errors import PipeRiskError
-from ..risk.inspected import unless_only_touched
 from ..risk.matrix import Measure, NetworkRisk
-from ..risk.placement import latest_cover, reaches
 from ..risk.planning.candidates import Work, work_of
 from ..risk.planning.digs import SurveyInputs
 from ..risk.planning.repair_rules import rule_set_for
-from ..risk.threat_curves import SegmentInputs, ThreatCurve, threat_curves
+from ..risk.segments.placement import latest_cover, reaches
+from ..risk.threats.inspected import unless_only_touched
+from ..risk.threats.threat_curves import SegmentInputs, ThreatCurve, threat_curves
 from ..store import (
     Database,
     Transaction,

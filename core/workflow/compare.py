@@ -16,8 +16,8 @@ from ..inspection.comparison.runs import (
     compare,
 )
 from ..inspection.comparison.steps import Overrule
-from ..risk.network import Run, Segment
-from ..risk.placement import on_segments
+from ..risk.segments.network import Run, Segment
+from ..risk.segments.placement import on_segments
 from ..store import (
     Database,
     Transaction,

@@ -8,15 +8,15 @@ import numpy as np
 
 from ..cases.inputs import with_centre
 from ..files import open_workbook
-from ..files.export import to_csv
+from ..files.formats.export import to_csv
 from ..inspection.comparison.runs import compare
 from ..inspection.reading.listing import read_listing
 from ..inspection.reading.proposal import propose
 from ..inspection.synthetic import synthetic_listing
 from ..mechanisms import example
-from ..risk.network import Segment, SegmentCase, fitted_to
-from ..risk.routes import Route, through
-from ..risk.threat_curves import this_year
+from ..risk.segments.network import Segment, SegmentCase, fitted_to
+from ..risk.segments.routes import Route, through
+from ..risk.threats.threat_curves import this_year
 from ..store import Database, Transaction, comparisons, consequences, inspections, network, routes, settings
 from .compare import inputs_of
 

@@ -15,9 +15,9 @@ from ..inspection.field.dig_results import DigResult
 from ..inspection.field.dig_sites import Site, Surroundings
 from ..reporting.repair_plan.results import TYPICAL_DEPTH
 from ..reporting.repair_plan.sheets import MOST_SHEETS, DigSheet
-from ..risk.outlook import Outlook
 from ..risk.planning.dig_names import dig_of
 from ..risk.planning.repair_plan import RepairPlan
+from ..risk.threats.outlook import Outlook
 from ..store import Database, findings, inspections, settings
 from .compare import bring_up_to_date
 from .outlook import outlook

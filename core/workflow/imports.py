@@ -16,11 +16,11 @@ from ..inspection.reading.listing import Listing, read_listing
 from ..inspection.reading.proposal import Proposal
 from ..inspection.reading.runs import run_years
 from ..inspection.reading.vendor_figures import compared_with_vendor
-from ..risk.network import LONGEST_NAME, SEGMENT_INPUTS, Run, Segment, default_text, segment_input
-from ..risk.placement import on_segments, seen_stretch
-from ..risk.routes import listed_route
-from ..risk.segment_files import ListedSegment
-from ..risk.threat_curves import this_year
+from ..risk.segments.network import LONGEST_NAME, SEGMENT_INPUTS, Run, Segment, default_text, segment_input
+from ..risk.segments.placement import on_segments, seen_stretch
+from ..risk.segments.routes import listed_route
+from ..risk.segments.segment_files import ListedSegment
+from ..risk.threats.threat_curves import this_year
 from ..store import Database, Transaction, corrections, inspections, network, routes
 
 EARLIEST_INSPECTION = 1960

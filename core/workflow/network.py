@@ -16,8 +16,8 @@ from ..risk.along_line import profile, proposed_cuts
 from ..risk.budget.options import Wish
 from ..risk.budget.programme import USUAL_YEARS, Budget, Programme
 from ..risk.matrix import Measure, NetworkRisk
-from ..risk.network import Segment
-from ..risk.threat_curves import this_year
+from ..risk.segments.network import Segment
+from ..risk.threats.threat_curves import this_year
 from ..store import (
     Transaction,
     consequences,

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..errors import InputError
 from ..reporting.inspections.outlook import GrowthTrial
-from ..risk.outlook import Outlook
-from ..risk.placement import latest_cover
+from ..risk.segments.placement import latest_cover
+from ..risk.threats.outlook import Outlook
 from ..store import (
     Database,
     Transaction,

@@ -10,15 +10,15 @@ import pandas as pd
 
 from ..arrays import Array
 from ..errors import InputError
-from ..risk.anomalies import FATIGUE_THREAT, SCC_THREAT, not_in_curves
-from ..risk.network import Pipeline
-from ..risk.placement import Stretch
 from ..risk.planning.dig_names import DISMISSED
 from ..risk.planning.digs import Survey, SurveyInputs, plan_years, survey
 from ..risk.planning.repair_plan import USUAL_YEARS_AHEAD, RepairPlan, Setting, plan_segment
+from ..risk.segments.network import Pipeline
+from ..risk.segments.placement import Stretch
 from ..risk.targets import Targets, targets_for
-from ..risk.threat_curves import SegmentInputs, ThreatCurve, hazard_of, this_year, threat_curves
-from ..risk.trees import LiveTree, Parts, StoredTree, some_of
+from ..risk.threats.anomalies import FATIGUE_THREAT, SCC_THREAT, not_in_curves
+from ..risk.threats.threat_curves import SegmentInputs, ThreatCurve, hazard_of, this_year, threat_curves
+from ..risk.trees.live import LiveTree, Parts, StoredTree, some_of
 from ..store import (
     Database,
     Transaction,

@@ -10,9 +10,9 @@ from ..inspection.assessment.metal_loss import assess_features
 from ..reporting.reports.pipelines import FEATURE_YEARS, Findings
 from ..risk.along_line import profile
 from ..risk.matrix import Measure, NetworkRisk
-from ..risk.network import Run, Segment
-from ..risk.placement import Stretch, latest_cover, on_segments, reaches
-from ..risk.threat_curves import YEARS_AHEAD, this_year
+from ..risk.segments.network import Run, Segment
+from ..risk.segments.placement import Stretch, latest_cover, on_segments, reaches
+from ..risk.threats.threat_curves import YEARS_AHEAD, this_year
 from ..store import (
     Database,
     comparisons,

@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from ..errors import InputError
-from ..risk.routes import Route, doubts, listed_route, place_text
+from ..risk.segments.routes import Route, doubts, listed_route, place_text
 from ..store import Transaction, inspections, network, routes
 from ..units import ROUTE, UnitSystem
 

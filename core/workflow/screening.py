@@ -12,10 +12,10 @@ from ..inspection.assessment.anomalies.runs import with_tool_errors
 from ..inspection.assessment.anomalies.service import Service
 from ..inspection.assessment.anomalies.table import assess_anomalies, with_lives
 from ..inspection.assessment.anomalies.types import ANOMALY_KINDS, LOSS
+from ..inspection.assessment.interaction import NO_INTERACTION
 from ..inspection.assessment.metal_loss import for_rules, sized_depth
-from ..inspection.interaction import NO_INTERACTION
-from ..reporting import feature_tables
 from ..reporting.inspections import anomalies as reporting
+from ..reporting.inspections import feature_tables
 from ..risk.planning.repair_rules import RuleSet
 from ..risk.planning.responses import responses
 

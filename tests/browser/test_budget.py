@@ -2,10 +2,10 @@
 
 import re
 
-from core.risk.segment_files import segments_template
+from core.risk.segments.segment_files import segments_template
 from tests.browser.driver import serving
 from tests.browser.opened_report import OpenedReport
-from tests.risk.test_routes import POINTS, geojson
+from tests.risk.segments.test_routes import POINTS, geojson
 from tests.samples import LISTING
 
 FIGURES = (

@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from pages.parts.menu import PAGES
+from pages.parts.shell.menu import PAGES
 
 OVERFLOW = "main => main.scrollWidth - main.clientWidth"
 

@@ -63,6 +63,15 @@ print(result.pf)
     assert results["pf"][-1] == pytest.approx(4.17e-3, rel=0.1)
 
 
+def test_the_notebook_runs(installed):
+    cells = json.loads((ROOT / "docs" / "tour.ipynb").read_text(encoding="utf-8"))["cells"]
+    program = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
+    offered = "\nassert all(getattr(piperisk, name) for name in piperisk.__all__)"
+    printed = python(installed, "-c", program + offered).decode()
+    assert "Imported the 2022 run into Main" in printed and "$250k a year" in printed
+    assert (installed / "site" / "piperisk" / "py.typed").exists()
+
+
 def test_a_deep_link_into_the_cold_installed_dashboard_has_its_menu_and_configuration(installed, new_user):
     command = [sys.executable, "site/bin/piperisk", "serve"]
     with serving(

@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 from tests.browser.driver import serving
-from tests.inspection.vendor_line import as_workbook, report
+from tests.inspection.reading.vendor_line import as_workbook, report
 from tests.samples import add_line
 
 

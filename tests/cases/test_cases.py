@@ -10,8 +10,8 @@ from core.cases.inputs import build
 from core.cases.respecify import FORMS, restated
 from core.errors import InputError
 from core.mechanisms import example, example_names, example_text, mechanisms, parse_case, read_case
+from core.mechanisms.cracking.scc import ENERGY
 from core.mechanisms.mechanical_damage import FORCE
-from core.mechanisms.scc import ENERGY
 from core.probability import FAMILIES
 from core.units import PRESSURE, RATE, SIZE, measure
 

@@ -7,7 +7,7 @@ import pytest
 
 from core.reporting.wording import money
 from core.store import routes
-from tests.risk.test_routes import IN_UTM, POINTS, geojson
+from tests.risk.segments.test_routes import IN_UTM, POINTS, geojson
 from tests.samples import add_line
 
 

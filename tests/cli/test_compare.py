@@ -7,11 +7,11 @@ import json
 import pandas as pd
 import pytest
 
-from core.files.export import to_csv
+from core.files.formats.export import to_csv
 from core.inspection.assessment.grid import RATES
 from core.inspection.assessment.metal_loss import assess_features
 from core.inspection.comparison.simulation import Scenario, as_listing, simulate
-from core.risk.placement import on_segments
+from core.risk.segments.placement import on_segments
 from core.store import comparisons, forecasts, inspections, measured_growth, network, results
 from core.workflow.assess import assess
 from core.workflow.compare import compare_runs

@@ -2,8 +2,8 @@ import json
 
 import pytest
 
-from core.risk.open_psa import to_xml
-from core.risk.tree_edits import TEMPLATE
+from core.risk.trees.edits import TEMPLATE
+from core.risk.trees.open_psa import to_xml
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,8 @@
 import re
 
-from core.risk.threat_curves import this_year
+from core.risk.threats.threat_curves import this_year
 from core.store import Database, inspections, network
-from tests.inspection.test_vendors import RUNS
+from tests.inspection.reading.test_vendors import RUNS
 
 PIPE = ("--pipeline", "Line", "--diameter", "500", "--grade", "X60", "--maop", "6")
 

@@ -5,7 +5,7 @@ import zipfile
 
 import pytest
 
-from core.risk.segment_files import segments_template
+from core.risk.segments.segment_files import segments_template
 from core.store import Database, network
 from tests.samples import LISTING, add_line
 

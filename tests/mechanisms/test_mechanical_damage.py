@@ -4,10 +4,10 @@ import pytest
 from core.errors import InputError
 from core.inspection.assessment.settings import ASSESSMENT
 from core.mechanisms import example
-from core.mechanisms.corrosion import CORROSION
+from core.mechanisms.corrosion.external import CORROSION
 from core.mechanisms.mechanical_damage import MECHANICAL_DAMAGE as DAMAGE
-from core.risk.network import SegmentCase, fitted_to
-from core.risk.threat_curves import SegmentInputs, threat_curves
+from core.risk.segments.network import SegmentCase, fitted_to
+from core.risk.threats.threat_curves import SegmentInputs, threat_curves
 from tests.samples import segment
 
 CASE = example("mechanical-damage")

@@ -4,7 +4,7 @@ import sys
 import pytest
 import streamlit as st
 
-from pages.parts import layout
+from pages.parts.shell import layout
 from tests.pages.visitor import Visitor
 
 

@@ -2,7 +2,7 @@ import pytest
 
 from core.store import network
 from core.workflow.demo import offer_demo, remove_demo
-from pages.parts.menu import PAGES
+from pages.parts.shell.menu import PAGES
 
 # The same code as on the external corrosion page, or studies that take many seconds and have their own tests.
 _SLOW = {"Methods", "Tornado", "Choices", "Sample size", "Acceptance table", "Grades"}

@@ -1,8 +1,8 @@
 from copy import copy
 
-from core.risk.open_psa import to_xml
-from core.risk.threat_curves import this_year
-from core.risk.tree_edits import TEMPLATE
+from core.risk.threats.threat_curves import this_year
+from core.risk.trees.edits import TEMPLATE
+from core.risk.trees.open_psa import to_xml
 from tests.samples import add_line, add_run
 
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pandas as pd
 
-from core.reporting.features import thinned, worst_among
-from pages.parts.large_results import LargeResults
+from core.reporting.inspections.features import thinned, worst_among
+from pages.parts.shell.large_results import LargeResults
 
 
 def test_the_cache_keeps_to_its_memory_and_drops_the_least_recently_used():

@@ -3,7 +3,7 @@
 import datetime
 
 from core.store import inspections
-from tests.inspection.test_vendors import RUNS, listing_text
+from tests.inspection.reading.test_vendors import RUNS, listing_text
 from tests.samples import LISTING, add_line, add_run
 
 POLISH = listing_text(

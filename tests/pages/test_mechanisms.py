@@ -1,6 +1,6 @@
 import pytest
 
-from core.files.weld_tests import JR_POINTS_TEMPLATE
+from core.files.tables.weld_tests import JR_POINTS_TEMPLATE
 from core.mechanisms import read_case
 
 

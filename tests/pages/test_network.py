@@ -1,6 +1,6 @@
 """The matrix and the segments, and the ways between them and the mechanisms."""
 
-from core.risk.threat_curves import this_year
+from core.risk.threats.threat_curves import this_year
 from tests.samples import LISTING, add_line
 
 

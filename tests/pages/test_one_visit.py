@@ -7,8 +7,8 @@ import pytest
 from streamlit.runtime.state.query_params import QueryParams
 
 from core.inspection.comparison.simulation import Scenario, simulate
-from pages.parts.menu import PAGES
-from pages.parts.saved_views import SHARED_PARAMETERS
+from pages.parts.shell.menu import PAGES
+from pages.parts.shell.saved_views import SHARED_PARAMETERS
 from tests.workflow.test_forecast import import_runs
 
 

@@ -2,7 +2,7 @@ import io
 
 import pandas as pd
 
-from core.risk.threat_curves import this_year
+from core.risk.threats.threat_curves import this_year
 from tests.samples import LISTING, add_line, add_run
 
 NEIGHBOUR = "1500.43,Metal loss,30,100,,External,\n"

@@ -2,7 +2,7 @@ import pytest
 
 from core.inspection.field import burst_tests
 from core.inspection.field.wall_scans import GRID_TEMPLATE
-from core.mechanisms import tool_validation
+from core.mechanisms.studies import tool_validation
 
 
 def test_a_scan_travels_in_the_link_and_burst_tests_give_a_bias(user):

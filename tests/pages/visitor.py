@@ -7,7 +7,7 @@ from urllib.parse import parse_qsl, urlencode
 from streamlit.testing.v1 import AppTest
 from streamlit.util import calc_hash
 
-from pages.parts import menu
+from pages.parts.shell import menu
 
 _NAVIGATION = Path(__file__).parents[2] / "pages" / "navigation.py"
 _WORDS = ("title", "subheader", "markdown", "caption", "error", "warning", "info", "success", "metric")

@@ -10,13 +10,14 @@ from core.cases.formats import to_token, to_toml
 from core.inspection.reading.mapping import Mapping
 from core.mechanisms import example, example_names
 from core.reliability.trees import Event, FaultTree, Gate
-from core.risk.trees import StoredTree
+from core.risk.trees.live import StoredTree
 from core.store import Database, inspections, network, settings, trees, views
 from core.store.backup import back_up
 from core.version import __version__
 from core.workflow.assess import assess
 from core.workflow.demo import offer_demo
-from pages.parts.menu import PAGES
+from pages.parts.shell.menu import PAGES
+from tests.releases.names import public_names
 from tests.samples import add_line, add_run
 
 EVENTS = {"corrosion": Event("linked", link="external-corrosion"), "valve": Event("annual", probability=1e-5)}
@@ -57,4 +58,6 @@ if __name__ == "__main__":
             "pages": [address for _, address, *_ in PAGES],
             "cases": {name: {"file": to_toml(raw), "link": to_token(raw)} for name, raw in cases.items()},
         }
+    names = json.dumps(public_names(Path(__file__).parents[2])).encode()
+    (folder.parent / f"names-{__version__}.json.xz").write_bytes(lzma.compress(names))
     (folder / "record.json").write_text(json.dumps(record, indent=1) + "\n")

@@ -9,11 +9,11 @@ import pytest
 
 from core.cases.formats import from_token
 from core.mechanisms import parse_case, read_case
-from core.risk.threat_curves import this_year
+from core.risk.threats.threat_curves import this_year
 from core.store import Database, comparisons, inspections, network, trees, views
 from core.store.backup import restore
 from core.workflow.assess import stored_risk
-from pages.parts.menu import PAGES
+from pages.parts.shell.menu import PAGES
 from tests.releases.freeze import row_counts
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/record.json"))

@@ -17,7 +17,7 @@ from core.reporting.reports.methods import MODELS
 from core.reporting.reports.pipelines import pipeline_report
 from core.reporting.reports.workbook import pipeline_workbook, to_xlsx
 from core.reporting.wording import money, probability
-from core.risk.threat_curves import this_year
+from core.risk.threats.threat_curves import this_year
 from core.version import __version__
 from core.workflow.assess import assess, stored_risk
 from core.workflow.report import findings

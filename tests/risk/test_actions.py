@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from core.mechanisms import example
-from core.mechanisms.corrosion import CORROSION
-from core.mechanisms.fatigue import FATIGUE
+from core.mechanisms.corrosion.external import CORROSION
+from core.mechanisms.fatigue.mechanism import FATIGUE
 from core.reliability import failure_curve
-from core.risk.threat_curves import this_year
+from core.risk.threats.threat_curves import this_year
 from core.store import inspections, network
 from tests.samples import add_line, add_run, segment
 from tests.workflow.test_assess import save_case, solved

@@ -5,7 +5,7 @@ import datetime
 import pytest
 
 from core.store import inspections, network
-from tests.inspection.vendor_line import tally
+from tests.inspection.reading.vendor_line import tally
 
 PIPE = ("--diameter", "24 in", "--grade", "X65", "--maop", "7")
 FIRST = tally().drop(columns="ERF")

@@ -1,4 +1,4 @@
-from core.files.export import to_csv
+from core.files.formats.export import to_csv
 from core.inspection.comparison.simulation import Scenario, as_listing, simulate
 from core.store import comparisons, measured_growth
 from core.workflow.compare import compare_runs

@@ -10,10 +10,10 @@ import pandas as pd
 import pytest
 
 from core.errors import InputError
-from core.files.export import to_csv
+from core.files.formats.export import to_csv
 from core.inspection.synthetic import synthetic_listing
 from core.mechanisms import example
-from core.risk.network import SegmentCase
+from core.risk.segments.network import SegmentCase
 from core.store import Database, StoreError, network, schema, views
 from core.store.backup import back_up, restore
 from core.store.network import ConflictError

@@ -1,27 +1,22 @@
 import json
 import math
+from pathlib import Path
 
 import pytest
 
-from core.cli import main
 from core.verification import row
 
+PINNED = Path(__file__).with_name("agreement.txt")
 
-def test_verify_reports_every_source_and_hides_no_disagreement(capfd):
-    with pytest.raises(SystemExit):
-        main(["verify", "--json"])
-    rows = json.loads(capfd.readouterr().out)
-    assert len({(each["source"], each["quantity"]) for each in rows}) == len(rows) >= 50
-    assert {each["source"].split()[0].rstrip(",") for each in rows} >= {
-        "Hasan",
-        "Bea",
-        "Bazán",
-        "Jiang",
-        "Butter",
-    }
-    for each in rows:
-        assert list(each) == ["source", "quantity", "published", "computed", "agrees", "note"]
-        assert each["note"].startswith("Within" if each["agrees"] else "Not within")
+
+def test_the_same_published_figures_agree(piperisk):
+    """A row that changes sides is a change in a model. Find out why before you change the list."""
+    rows = json.loads(piperisk("verify", "--json").out)
+    found = [
+        f"{'agrees ' if each['agrees'] else 'differs'} {each['source']}: {each['quantity']}" for each in rows
+    ]
+    assert found == PINNED.read_text(encoding="utf-8").splitlines()
+    assert list(rows[0]) == ["source", "quantity", "published", "computed", "agrees", "note"]
     (check,) = (each for each in rows if each["quantity"].startswith("Top event"))
     assert check["agrees"] and check["computed"] == pytest.approx(3.969e-3, rel=2e-4)
 

@@ -20,8 +20,8 @@ from core.reporting.repair_plan.results import results_template
 from core.reporting.repair_plan.sheets import dig_sheets
 from core.reporting.reports.pipelines import pipeline_report
 from core.reporting.reports.workbook import pipeline_workbook
-from core.risk.anomaly_cases import PAGES
-from core.risk.network import SegmentCase
+from core.risk.segments.network import SegmentCase
+from core.risk.threats.anomaly_cases import PAGES
 from core.store import digs, findings, inspections, network, results, settings
 from core.store.database import ReadOnlyError
 from core.workflow import dig_work, imports
@@ -29,7 +29,7 @@ from core.workflow.anomalies import anomaly_case, anomaly_table
 from core.workflow.assess import assess, stored_risk
 from core.workflow.repair_plan import record_repair, repair_plan, with_lasting_names
 from core.workflow.report import findings as report_findings
-from tests.inspection.anomaly_rows import record
+from tests.inspection.assessment.anomaly_rows import record
 from tests.samples import add_line, add_run, segment
 
 WELDS = np.cumsum(np.random.default_rng(3).uniform(8, 13, 60)).round(2)

@@ -13,10 +13,10 @@ from core.mechanisms import example, mechanism_of
 from core.mechanisms.design.appraisal import appraise
 from core.reliability.trees import Event, FaultTree, Gate
 from core.risk.matrix import Measure
-from core.risk.network import SegmentCase, fitted_to
-from core.risk.redesign import design_of
-from core.risk.threat_curves import SegmentInputs, this_year, threat_curves
-from core.risk.trees import StoredTree
+from core.risk.segments.network import SegmentCase, fitted_to
+from core.risk.segments.redesign import design_of
+from core.risk.threats.threat_curves import SegmentInputs, this_year, threat_curves
+from core.risk.trees.live import StoredTree
 from core.store import Database, inspections, network, results, trees
 from core.workflow.assess import assess, stored_risk
 from core.workflow.demo import offer_demo, remove_demo

@@ -9,7 +9,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 from core.mechanisms import example
-from core.risk.network import SegmentCase, fitted_to
+from core.risk.segments.network import SegmentCase, fitted_to
 from core.store import network
 from core.workflow import workers
 from core.workflow.assess import assess, stored_risk

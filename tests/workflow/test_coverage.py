@@ -7,9 +7,9 @@ import pytest
 from core.inspection.assessment.settings import ASSESSMENT
 from core.mechanisms import example
 from core.mechanisms.design.appraisal import appraise
-from core.risk.network import SegmentCase, fitted_to
-from core.risk.redesign import design_of
-from core.risk.threat_curves import SegmentInputs, this_year, threat_curves
+from core.risk.segments.network import SegmentCase, fitted_to
+from core.risk.segments.redesign import design_of
+from core.risk.threats.threat_curves import SegmentInputs, this_year, threat_curves
 from core.store import network, results
 from tests.samples import add_line, add_run, segment
 from tests.workflow.test_assess import solved

@@ -10,10 +10,10 @@ import pytest
 from benchmarks.forecast import forecast_and_truth, store
 from benchmarks.known_lines import KINDS, Kind, Tool, known_line, skewed
 from core.errors import InputError
-from core.files.export import to_csv
+from core.files.formats.export import to_csv
 from core.inspection.comparison.simulation import as_listing
-from core.risk.inspected import Trial
-from core.risk.threat_curves import this_year
+from core.risk.threats.inspected import Trial
+from core.risk.threats.threat_curves import this_year
 from core.store import comparisons, forecasts, inspections, network
 from core.workflow.assess import assess, stored_risk
 from core.workflow.compare import bring_up_to_date, compare_runs

@@ -8,23 +8,23 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from core.files.routes import read_route_file
-from core.reporting import risk as wording
+from core.files.formats.routes import read_route_file
 from core.reporting.reports.network import network_report
 from core.reporting.reports.pipelines import pipeline_report
 from core.reporting.risks import map_files, overview
+from core.reporting.risks import matrix as wording
 from core.reporting.risks.map import network_map
 from core.risk.along_line import profile
 from core.risk.matrix import Measure
-from core.risk.routes import through
+from core.risk.segments.routes import through
 from core.risk.standing import standing
-from core.risk.threat_curves import this_year
+from core.risk.threats.threat_curves import this_year
 from core.store import Database, network, results, routes, snapshots
 from core.workflow import network as workflow
 from core.workflow.assess import assess
 from core.workflow.repair_plan import repair_plan
 from core.workflow.report import findings
-from tests.risk.test_routes import POINTS
+from tests.risk.segments.test_routes import POINTS
 from tests.samples import add_line, add_run, segment
 from tests.workflow.test_anomalies import MFL, listing
 

@@ -6,17 +6,17 @@ import pandas as pd
 import pytest
 
 from core.errors import InputError
-from core.files.export import to_csv
+from core.files.formats.export import to_csv
 from core.inspection.assessment.settings import ASSESSMENT
 from core.inspection.synthetic import synthetic_listing
 from core.mechanisms import example
 from core.reliability.trees import Event
 from core.reporting import repair_plan as reporting
-from core.risk.network import SegmentCase, fitted_to, threats
 from core.risk.planning.repair_rules import Rule, RuleSet
-from core.risk.threat_curves import this_year
-from core.risk.tree_edits import with_event
-from core.risk.trees import TOP, StoredTree, default_tree
+from core.risk.segments.network import SegmentCase, fitted_to, threats
+from core.risk.threats.threat_curves import this_year
+from core.risk.trees.edits import with_event
+from core.risk.trees.live import TOP, StoredTree, default_tree
 from core.store import inspections, network, planning, trees
 from core.workflow.assess import assess, stored_risk
 from core.workflow.repair_plan import NothingToPlanError, record_repair, repair_plan, segment_data

@@ -23,7 +23,7 @@ from scipy import special
 
 from ...arrays import Array
 from ...cases import Case
-from ...mechanisms.detection import features_represented
+from ...mechanisms.studies.detection import features_represented
 from .grid import DEPTH_WIDTHS, DEPTHS, RATE_STEP, RATES, Pace, lognormal_rates
 from .population import FROM_MILL, PAST_DEPTHS, Paths
 from .settings import ASSUMED_RATE, TOLERANCE_IN_SD, has_default_rate

@@ -10,9 +10,9 @@ from ...cases import Case
 from ...errors import InputError
 from ...strength.burst import BURST_MODELS, DESIGN_FACTOR, estimated_repair_factor
 from ...strength.pipe import Pipe, typical_smts
-from ..interaction import Clustered, clustered
 from ..reading.mapping import METAL_LOSS
 from .curves import Curves, failure_curves, is_recoated, nominal_pipe, rate_factors
+from .interaction import Clustered, clustered
 from .line_model import LineModel
 from .one_run import column, one_run
 from .population import groups

@@ -2,13 +2,13 @@
 
 from ...cases import Case, Choice, Declaration, Flag, Number, Variable
 from ...cases.inputs import uncertain
-from ...mechanisms.crack_parts import TOUGHNESS
-from ...mechanisms.metal_loss import BURST_MODEL, LEAK_DEPTH
+from ...mechanisms.corrosion.metal_loss import BURST_MODEL, LEAK_DEPTH
+from ...mechanisms.cracking.crack_parts import TOUGHNESS
 from ...probability import Distribution, distribution
 from ...strength.burst import BURST_MODELS, DESIGN_FACTOR, SHAPE_ERROR
 from ...strength.crack_models import CRACK_MODELS
 from ...units import PER_KM, PERCENT_OF_WALL, RATE, SIZE, STRESS
-from ..interaction import INTERACTION_RULES, NO_INTERACTION
+from .interaction import INTERACTION_RULES, NO_INTERACTION
 
 TOLERANCE_IN_SD = 1.2816
 """Vendors state tolerances at 80% confidence, which is this many standard deviations."""

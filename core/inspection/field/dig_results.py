@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...errors import InputError
 from ...files import Column, read_records
-from ...files.headers import parse_header
+from ...files.tables.headers import parse_header
 from ...units import DISTANCE, PERCENT_OF_WALL, SIZE, Quantity
 from ..assessment.anomalies.table import DECISIONS
 from ..reading.run_dates import date_in

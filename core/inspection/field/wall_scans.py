@@ -9,10 +9,10 @@ import pyarrow as pa
 from ...arrays import Array
 from ...errors import InputError
 from ...files import Column, open_workbook, read_records
-from ...files.grid import Cells, Grid
-from ...files.headers import parse_header, unit_name
-from ...files.numbers import Numbers, looks_numeric, own_decimal_mark, parse_numbers
-from ...files.table import OVERFULL, Table, read_table
+from ...files.tables.grid import Cells, Grid
+from ...files.tables.headers import parse_header, unit_name
+from ...files.tables.numbers import Numbers, looks_numeric, own_decimal_mark, parse_numbers
+from ...files.tables.table import OVERFULL, Table, read_table
 from ...strength.effective_area import MOST_POINTS
 from ...units import SIZE, measure
 

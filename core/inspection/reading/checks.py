@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ...files.grid import Floats, Mask, name_rows
-from ...files.table import REPEATED_HEADER
+from ...files.tables.grid import Floats, Mask, name_rows
+from ...files.tables.table import REPEATED_HEADER
 from .descriptions import FROM_MILL, is_kind, kind_codes, unknown_sides
 from .ledger import WARNING
 from .listed_rows import ListedRows

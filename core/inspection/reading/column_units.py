@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ...errors import InputError
-from ...files.grid import Floats, Indices, Mask, matches, name_rows
-from ...files.table import Table
+from ...files.tables.grid import Floats, Indices, Mask, matches, name_rows
+from ...files.tables.table import Table
 from .descriptions import UNKNOWN, is_kind, labels
 from .joints import joint_starts
 from .mapping import FIELDS, METAL_LOSS, Mapping

@@ -9,9 +9,9 @@ import numpy as np
 
 from ...errors import InputError
 from ...files import Workbook
-from ...files.grid import Cells, matches
-from ...files.numbers import looks_numeric
-from ...files.table import Table, read_table
+from ...files.tables.grid import Cells, matches
+from ...files.tables.numbers import looks_numeric
+from ...files.tables.table import Table, read_table
 from .descriptions import NO, YES, Labels
 from .kinds import classify, is_vague
 from .mapping import FIELDS, Mapping

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError
-from ...files.grid import Mask
-from ...files.table import Table
+from ...files.tables.grid import Mask
+from ...files.tables.table import Table
 from .mapping import FIELDS, PIPE_PROPERTIES, Mapping
 from .measures import Measure, measured, read_measure
 from .positions import last_where, pick

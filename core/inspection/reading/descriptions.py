@@ -9,9 +9,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...files.grid import Cells, Indices, Mask, Texts, distinct, matches
-from ...files.headers import split_words
-from ...files.table import Table
+from ...files.tables.grid import Cells, Indices, Mask, Texts, distinct, matches
+from ...files.tables.headers import split_words
+from ...files.tables.table import Table
 from .kinds import classify, is_vague, names_no_cause
 from .languages import english_words, foreign_pattern
 from .mapping import DEFECTS, KIND_CHOICES, KIND_OF_CHOICE, KINDS, REPAIR_ENDS, Mapping

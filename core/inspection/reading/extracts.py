@@ -11,8 +11,8 @@ import pyarrow as pa
 
 from ...errors import InputError
 from ...files import Workbook
-from ...files.grid import Grid, Indices, Mask
-from ...files.table import Table, read_table
+from ...files.tables.grid import Grid, Indices, Mask
+from ...files.tables.table import Table, read_table
 from .column_units import find_units, with_dent_depth
 from .columns import choose_columns, is_listing
 from .descriptions import UNKNOWN, Labels, describe, is_kind, kind_codes, labels, side_codes

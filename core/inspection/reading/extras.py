@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from ...files.grid import Indices, Texts, to_numpy
-from ...files.table import Table
+from ...files.tables.grid import Indices, Texts, to_numpy
+from ...files.tables.table import Table
 
 _BATCH_ROWS = 50_000
 

@@ -5,7 +5,7 @@ import hashlib
 import numpy as np
 import pandas as pd
 
-from ...files.grid import Floats, Indices
+from ...files.tables.grid import Floats, Indices
 
 
 def fingerprint(measured: list[Floats], run: str) -> tuple[str, Indices]:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...errors import InputError
-from ...files.grid import Floats, Indices, Mask
-from ...files.table import Table
+from ...files.tables.grid import Floats, Indices, Mask
+from ...files.tables.table import Table
 from .descriptions import UNKNOWN, Labels, chosen_as, is_kind, kind_codes, labels
 from .kinds import may_be_a_joint
 from .ledger import WARNING, Ledger

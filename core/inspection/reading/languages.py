@@ -9,9 +9,9 @@ from pathlib import Path
 import platformdirs
 
 from ...errors import InputError, unknown
-from ...files.decoding import to_utf8
-from ...files.headers import split_words
-from ...files.toml_text import parse_toml
+from ...files.formats.decoding import to_utf8
+from ...files.formats.toml_text import parse_toml
+from ...files.tables.headers import split_words
 
 _BUILT_IN = Path(__file__).parents[3] / "data" / "vocabulary"
 _SECTIONS = ("words", "headers", "kinds")

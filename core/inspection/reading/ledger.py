@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from ...files.grid import Indices, Mask, name_rows
-from ...files.table import Table
+from ...files.tables.grid import Indices, Mask, name_rows
+from ...files.tables.table import Table
 
 WARNING, PASSED = "Warning: ", "Checked: "
 

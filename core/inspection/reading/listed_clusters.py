@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from ...files.grid import Indices, Mask, to_numpy
+from ...files.tables.grid import Indices, Mask, to_numpy
 from .descriptions import Labels
 from .ledger import Ledger
 from .listed_rows import ListedRows

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...errors import InputError
-from ...files.grid import Indices, Mask
-from ...files.table import OVERFULL, Table
+from ...files.tables.grid import Indices, Mask
+from ...files.tables.table import OVERFULL, Table
 from .descriptions import UNKNOWN, Labels, describe, is_kind, labels
 from .joints import row_kinds
 from .ledger import WARNING, Ledger

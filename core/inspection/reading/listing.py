@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ...errors import InputError
 from ...files import Workbook
-from ...files.grid import Floats, Indices, Mask, name_rows
+from ...files.tables.grid import Floats, Indices, Mask, name_rows
 from ..covers import as_covers, under_recoat
 from .checks import check_metal_loss, note_doubts, sound_wall
 from .columns import mapped_table

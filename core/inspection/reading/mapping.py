@@ -5,9 +5,9 @@ from dataclasses import asdict, dataclass, field, fields
 import tomli_w
 
 from ...errors import InputError, unknown
-from ...files.decoding import check_encoding
-from ...files.headers import unit_name
-from ...files.toml_text import parse_toml
+from ...files.formats.decoding import check_encoding
+from ...files.formats.toml_text import parse_toml
+from ...files.tables.headers import unit_name
 from ...units import M_PER_FOOT, M_PER_MILE, MM_PER_INCH, MPA_PER_BAR, MPA_PER_PSI
 from .questions import Question, mapping_line
 

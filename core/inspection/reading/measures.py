@@ -8,10 +8,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...errors import InputError
-from ...files.grid import Cells, Floats, Indices, Mask, distinct, matches, to_numpy
-from ...files.headers import unit_name
-from ...files.numbers import Numbers, own_decimal_mark, parse_numbers
-from ...files.table import Table
+from ...files.tables.grid import Cells, Floats, Indices, Mask, distinct, matches, to_numpy
+from ...files.tables.headers import unit_name
+from ...files.tables.numbers import Numbers, own_decimal_mark, parse_numbers
+from ...files.tables.table import Table
 from ...units import MPA_PER_PSI
 from .mapping import FIELDS, OF_WALL, Mapping
 from .vocabulary import stated_unit

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from ...files.grid import Cells, Floats, Indices, Mask
-from ...files.numbers import parse_numbers
+from ...files.tables.grid import Cells, Floats, Indices, Mask
+from ...files.tables.numbers import parse_numbers
 from .descriptions import Labels
 from .ledger import WARNING, Ledger
 

@@ -8,8 +8,8 @@ import pandas as pd
 
 from ...errors import InputError
 from ...files import Workbook
-from ...files.grid import Indices, name_rows
-from ...files.table import Table, read_table
+from ...files.tables.grid import Indices, name_rows
+from ...files.tables.table import Table, read_table
 from .column_units import Units, find_units, with_dent_depth
 from .columns import Choice, choose_columns, mapped_table
 from .confirmation import confirmed

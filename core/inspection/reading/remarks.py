@@ -3,8 +3,8 @@
 import numpy as np
 import pyarrow.compute as pc
 
-from ...files.grid import Cells, Indices, Mask, matches, name_rows
-from ...files.table import Table
+from ...files.tables.grid import Cells, Indices, Mask, matches, name_rows
+from ...files.tables.table import Table
 from .descriptions import NO, YES, Labels, answers_for
 from .languages import kind_words
 from .mapping import Mapping

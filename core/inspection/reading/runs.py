@@ -9,8 +9,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...errors import InputError, unknown
-from ...files.grid import Mask, distinct, to_numpy
-from ...files.table import Table
+from ...files.tables.grid import Mask, distinct, to_numpy
+from ...files.tables.table import Table
 from .descriptions import Labels, labels
 from .languages import english_words
 from .mapping import Mapping

@@ -7,8 +7,8 @@ import pandas as pd
 import pyarrow as pa
 
 from ...errors import InputError
-from ...files.grid import Cells, Floats, Grid, Indices, to_numpy
-from ...files.table import Table
+from ...files.tables.grid import Cells, Floats, Grid, Indices, to_numpy
+from ...files.tables.table import Table
 from .descriptions import SIDES, UNKNOWN, is_kind, kind_codes, labels
 from .extracts import Sheet
 from .kinds import classify, is_marker

@@ -8,9 +8,9 @@ import numpy as np
 
 from ...errors import InputError
 from ...files import Workbook
-from ...files.grid import Mask, matches, name_rows
-from ...files.layout import holds_data
-from ...files.table import Table
+from ...files.tables.grid import Mask, matches, name_rows
+from ...files.tables.layout import holds_data
+from ...files.tables.table import Table
 from .descriptions import is_kind
 from .extracts import Sheet, family, goes_on, listing_sheets, whole_listing
 from .kinds import is_marker

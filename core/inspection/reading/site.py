@@ -5,7 +5,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...files.grid import Floats, Indices, Mask
+from ...files.tables.grid import Floats, Indices, Mask
 from .descriptions import Labels, chosen_as, is_kind
 from .kinds import is_marker
 from .listed_rows import ListedRows

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...files.grid import Floats, Indices, Mask
+from ...files.tables.grid import Floats, Indices, Mask
 from ..covers import merged
 from .descriptions import Labels, is_kind
 from .kinds import classify

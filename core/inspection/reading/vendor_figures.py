@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Array, Values
-from ...files.table import Table
+from ...files.tables.table import Table
 from ...strength.burst import BURST_MODELS, b31g_safe_pressure
 from ...strength.pipe import Pipe, typical_smts
 from .ledger import PASSED, WARNING

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
-from ...files.headers import parse_header, split_words
+from ...files.tables.headers import parse_header, split_words
 from .languages import in_english, vocabulary, without_elisions
 from .mapping import FIELDS, OWN_SIZES
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from ...files.grid import Floats
-from ...files.table import Table
+from ...files.tables.grid import Floats
+from ...files.tables.table import Table
 from .descriptions import Labels
 from .joints import LONGEST_JOINT_M
 from .mapping import FIELDS

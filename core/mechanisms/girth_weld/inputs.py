@@ -5,7 +5,7 @@ from dataclasses import replace
 from ...cases import METHOD, SEED, TARGET, Choice, Flag, Input, Number, Table, Variable, years_input
 from ...cases.inputs import uncertain
 from ...cases.mechanism import METHOD_LABELS
-from ...files.weld_tests import J_INTEGRAL
+from ...files.tables.weld_tests import J_INTEGRAL
 from ...probability import COPULAS
 from ...probability.copulas import STRONGEST_TAU
 from ...strength.crack_growth import ENVIRONMENTS

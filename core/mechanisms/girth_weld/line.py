@@ -11,7 +11,7 @@ from ...arrays import Array, Values
 from ...cases import Case
 from ...probability.densities import masses
 from ...reliability import repeated
-from ..crack_parts import first_failing
+from ..cracking.crack_parts import first_failing
 from .sampling import Weighted
 
 _CELLS = 4000

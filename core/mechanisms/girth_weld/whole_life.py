@@ -17,7 +17,7 @@ from ...reliability import Problem, Result, solve_at
 from ...strength.flaw_growth import Flaw
 from ...strength.girth_flaw import deepest_in_range
 from ...strength.sn_curves import DESIGN_SDS, LOG10_SD, sn_curve
-from ..crack_parts import first_failing
+from ..cracking.crack_parts import first_failing
 from . import service, weld
 from .criterion import model_two
 from .deterministic import deterministic, worst_case

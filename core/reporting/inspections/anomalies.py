@@ -8,13 +8,13 @@ from ...inspection.assessment.anomalies import types
 from ...inspection.assessment.anomalies.growth import DENT_LIVES
 from ...inspection.assessment.anomalies.table import DECISIONS
 from ...inspection.assessment.metal_loss import sized_depth
-from ...mechanisms.scc import ENERGY
+from ...mechanisms.cracking.scc import ENERGY
 from ...risk.planning.responses import IMMEDIATE, MONITORED, NO_ACTION, NOT_ASSESSED, SCHEDULED
 from ...strength.crack_models import CRACK_MODELS, DEEPEST_IN_RANGE, DUCTILE_FROM_J
 from ...strength.dents import SCREENED_SLENDERNESS
 from ...units import DISTANCE, PRESSURE, SIZE, STRESS, UnitSystem
-from ..feature_tables import clock_text
 from ..wording import counted
+from .feature_tables import clock_text
 
 CSV_COLUMNS = (
     "type",

@@ -20,12 +20,12 @@ from ...inspection.assessment.line_model import (
 )
 from ...inspection.assessment.settings import TOLERANCE_IN_SD, goes_by_shape, has_default_rate
 from ...inspection.comparison.summary import TOOL_DEPTHS, Summary
-from ...risk.inspected import LEAK, RUPTURE
-from ...risk.outlook import Forecast, Outlook
+from ...risk.threats.inspected import LEAK, RUPTURE
+from ...risk.threats.outlook import Forecast, Outlook
 from ...units import DISTANCE, RATE, SIZE, UnitSystem
-from ..feature_tables import clock_text
 from ..style import BLUE, GREY, ORANGE, RED, log_range, new_figure, translucent
 from ..wording import counted, how_many, probability
+from .feature_tables import clock_text
 
 _WAYS = {RUPTURE: ("Ruptures", RED, "solid"), LEAK: ("Leaks", BLUE, "dash")}
 _DOUBTS = {

@@ -10,8 +10,8 @@ from ...inspection.assessment.fitting import FEWEST_DIGS
 from ...inspection.reading.mapping import METAL_LOSS
 from ...risk.planning.dig_names import DONE
 from ...units import DISTANCE, SIZE, UnitSystem
-from ..feature_tables import clock_text
-from ..inspection_quality import unity_axes
+from ..inspections.feature_tables import clock_text
+from ..mechanisms.inspection_quality import unity_axes
 from ..style import BLUE, ORANGE
 from ..wording import counted, how_many
 

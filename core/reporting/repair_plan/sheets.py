@@ -12,11 +12,11 @@ import pandas as pd
 from ...inspection.assessment.anomalies.contacts import dent_depth_mm, patches
 from ...inspection.assessment.anomalies.types import LOSS, SEAM
 from ...inspection.field.dig_sites import COORDINATES, Site
-from ...risk.network import Run
 from ...risk.planning.repair_plan import RepairPlan
+from ...risk.segments.network import Run
 from ...units import DISTANCE, PRESSURE, SIZE, UnitSystem
 from ...version import __version__
-from ..feature_tables import clock_text
+from ..inspections.feature_tables import clock_text
 from ..wording import safe_pressure
 
 MOST_SHEETS = 2000

@@ -10,7 +10,7 @@ from ...risk.planning.repair_plan import (
     RepairPlan,
 )
 from ...units import DISTANCE, PRESSURE, SIZE, UnitSystem
-from ..feature_tables import clock_text
+from ..inspections.feature_tables import clock_text
 from ..inspections.outlook import remarks
 from ..wording import counted, money
 from .limits import level_text, measure_text

@@ -14,7 +14,8 @@ from ...mechanisms.design import DESIGN
 from ...mechanisms.design.appraisal import threats_on
 from ...reliability import Curve
 from ...units import UnitSystem
-from .. import curves, wording
+from .. import wording
+from ..mechanisms import curves
 from ..wording import probability
 from . import answers, methods
 from .answers.parts import STUDY_YEARS, Answer, View

@@ -16,7 +16,7 @@ from plotly.offline import get_plotlyjs
 from ...cases import Case
 from ...units import UnitSystem
 from ...version import __version__
-from ..cases import inputs_table
+from ..mechanisms.cases import inputs_table
 from ..wording import probability
 
 MOST_ROWS = 200

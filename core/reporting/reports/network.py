@@ -8,11 +8,11 @@ import pandas as pd
 from ...risk.budget.measures import ACTIONS, DIG
 from ...risk.budget.programme import Programme
 from ...risk.matrix import NOT_ASSESSED, NetworkRisk
-from ...risk.routes import Route
-from ...risk.trees import some_of
+from ...risk.segments.routes import Route
+from ...risk.trees.live import some_of
 from ...units import ROUTE, UnitSystem
-from .. import risk as risk_figures
 from ..risks import budget, overview
+from ..risks import matrix as risk_figures
 from ..risks.figures import matrix_figure
 from ..risks.map import network_map
 from ..wording import counted, money

@@ -13,17 +13,17 @@ from ...inspection.comparison.summary import Summary
 from ...inspection.field.dig_sites import Site
 from ...mechanisms import mechanism_of
 from ...risk.along_line import Profile
-from ...risk.installation import installation_risk
 from ...risk.matrix import NOT_ASSESSED, OVER, NetworkRisk
-from ...risk.network import DETAILS, SEGMENT_INPUTS, Pipeline, Run, Segment, SegmentCase
 from ...risk.planning.repair_plan import RepairPlan
-from ...risk.threat_curves import ThreatCurve
+from ...risk.segments.network import DETAILS, SEGMENT_INPUTS, Pipeline, Run, Segment, SegmentCase
+from ...risk.threats.installation import installation_risk
+from ...risk.threats.threat_curves import ThreatCurve
 from ...units import DISTANCE, ROUTE, UnitSystem
-from .. import comparison, feature_tables, features, repair_plan
-from .. import risk as risk_figures
-from ..cases import value_text
-from ..girth_welds.criterion import installation_text
-from ..inspections import anomalies
+from .. import repair_plan
+from ..inspections import anomalies, comparison, feature_tables, features
+from ..mechanisms.cases import value_text
+from ..mechanisms.girth_welds.criterion import installation_text
+from ..risks import matrix as risk_figures
 from ..risks import record
 from ..risks.figures import matrix_figure, strip_chart
 from ..wording import counted, money, probability

@@ -4,13 +4,13 @@ import datetime
 
 import pandas as pd
 
-from ...files.xlsx_writing import ROWS_PER_SHEET, to_xlsx
+from ...files.formats.xlsx_writing import ROWS_PER_SHEET, to_xlsx
 from ...risk.planning.dig_names import dig_of
 from ...units import UnitSystem
 from ...version import __version__
 from .. import repair_plan
-from ..feature_tables import as_display_table
 from ..inspections import anomalies
+from ..inspections.feature_tables import as_display_table
 from ..repair_plan.sheets import site_table
 from . import methods
 from .document import tidy_warnings

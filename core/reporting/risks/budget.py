@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from ...risk.budget.measures import ACTIONS, DIG
 from ...risk.budget.programme import Programme
 from ...risk.matrix import NOT_ASSESSED, OVER
-from ...risk.trees import some_of
+from ...risk.trees.live import some_of
 from ...units import DISTANCE, UnitSystem
 from ..style import BLUE, GREY, RED, label, new_figure
 from ..wording import counted, money

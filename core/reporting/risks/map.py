@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 
 from ...arrays import Array
 from ...risk.matrix import NOT_ASSESSED, NetworkRisk
-from ...risk.routes import Route
+from ...risk.segments.routes import Route
 from ...units import ROUTE, UnitSystem
 from ..style import BLUE, GREY, ORANGE, PURPLE, RED, label
 from ..wording import money

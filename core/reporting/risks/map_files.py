@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pandas as pd
 
-from ...risk.routes import Route
+from ...risk.segments.routes import Route
 from .map import BANDS, risk_bands
 
 Feature = dict[str, Any]

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ...risk.baseline import CAUSES
+from ...risk.industry.baseline import CAUSES
 from ...risk.matrix import NetworkRisk
 from ..wording import counted, money
 

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
+from ...risk.industry.beside_record import FAR_ABOVE, FAR_BELOW, beside_record, poisson_tail
 from ...risk.matrix import NetworkRisk
-from ...risk.record import FAR_ABOVE, FAR_BELOW, beside_record, poisson_tail
 from ...units import PER_KM_YEAR, UnitSystem
 from ..wording import counted, how_many
 

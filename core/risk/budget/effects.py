@@ -5,11 +5,11 @@ import pandas as pd
 
 from ...arrays import Array
 from ...cases import Case
-from ..baseline import CAUSES, average_rates
+from ..industry.baseline import CAUSES, average_rates
 from ..matrix import NetworkRisk
 from ..planning.candidates import failures_by_threat
 from ..targets import summed_by
-from ..threat_curves import hazard_of
+from ..threats.threat_curves import hazard_of
 from .measures import GUARD, MEASURES, PROTECT_CATHODICALLY, RECOAT, REINSPECT, REPLACE, RESTRICT
 
 MONEY, NUMBER = 0, 1

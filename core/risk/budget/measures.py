@@ -1,7 +1,7 @@
 """What can be done to a segment, what each thing costs, and how much it helps."""
 
 from ...cases import Declaration, Number
-from ..threat_curves import DERATING
+from ..threats.threat_curves import DERATING
 
 DIG, REINSPECT, RESTRICT, PROTECT_CATHODICALLY = "dig", "reinspect", "restrict", "cathodic-protection"
 RECOAT, GUARD, REPLACE = "recoat", "excavation-protection", "replace"

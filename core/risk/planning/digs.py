@@ -15,11 +15,11 @@ from ...inspection.assessment.metal_loss import design_factors, for_rules, grown
 from ...inspection.assessment.one_run import column
 from ...inspection.covers import lies_under
 from ...units import DISTANCE
-from ..anomalies import FATIGUE_THREAT, SCC_THREAT, AnomalyHazard
-from ..inspected import RUPTURE, StretchHazard, Trial
-from ..network import SIDE_THREATS, Run, Segment
+from ..segments.network import SIDE_THREATS, Run, Segment
 from ..targets import summed_by
-from ..threat_curves import YEARS_AHEAD, SegmentInputs, this_year
+from ..threats.anomalies import FATIGUE_THREAT, SCC_THREAT, AnomalyHazard
+from ..threats.inspected import RUPTURE, StretchHazard, Trial
+from ..threats.threat_curves import YEARS_AHEAD, SegmentInputs, this_year
 from .repair_rules import RuleSet
 from .responses import MONITORED, NO_ACTION, responses
 

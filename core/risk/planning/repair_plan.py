@@ -12,9 +12,9 @@ import pandas as pd
 from ...arrays import Array
 from ...cases import Case
 from ...inspection.assessment.settings import ASSESSMENT
-from ..network import Pipeline, Segment
+from ..segments.network import Pipeline, Segment
 from ..targets import Targets, Windows
-from ..threat_curves import hazard_of
+from ..threats.threat_curves import hazard_of
 from .dig_names import named
 from .digs import DIGS, Survey, dig_cost, plan_years
 from .programme import Loads, Needs

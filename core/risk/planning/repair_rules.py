@@ -15,7 +15,7 @@ from ...arrays import Array
 from ...cases import Choice, Input, Number
 from ...cases.inputs import Text
 from ...errors import InputError, unknown
-from ..network import checked_name
+from ..segments.network import checked_name
 from .conditions import CONDITIONS, MEASURED, NOT, all_hold, in_words
 
 _BUILT_IN = Path(__file__).parents[3] / "data" / "repair-rules.toml"

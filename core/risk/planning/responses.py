@@ -10,7 +10,7 @@ from ...arrays import Array
 from ...cases import Case
 from ...inspection.assessment.anomalies.table import URGENT
 from ...inspection.assessment.one_run import column
-from ..network import Segment
+from ..segments.network import Segment
 from .conditions import all_hold, in_words, is_cleared, is_crack, is_dent, is_loss, stress_pct
 from .repair_rules import RuleSet
 

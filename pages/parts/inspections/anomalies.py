@@ -7,12 +7,12 @@ import streamlit as st
 
 from core.inspection.assessment.anomalies.types import LOSS
 from core.reporting.inspections import anomalies as reporting
-from core.risk.anomaly_cases import PAGES
-from core.risk.network import Pipeline, Run
+from core.risk.segments.network import Pipeline, Run
+from core.risk.threats.anomaly_cases import PAGES
 from core.workflow.anomalies import anomaly_table
 
-from .. import layout, stored
-from ..large_results import LARGE
+from ..shell import layout, stored
+from ..shell.large_results import LARGE
 
 TAB = "Dents, cracks and welds"
 _MOST_ROWS = 5000

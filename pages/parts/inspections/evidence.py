@@ -8,11 +8,11 @@ import streamlit as st
 from core.errors import InputError
 from core.inspection.assessment.fitting import FEWEST_DIGS
 from core.inspection.assessment.line_model import DEEP_PCT
-from core.reporting.comparison import not_listed_table
-from core.risk.network import Run
+from core.reporting.inspections.comparison import not_listed_table
+from core.risk.segments.network import Run
 from core.store import forecasts, inspections
 
-from .. import layout, menu, stored
+from ..shell import layout, menu, stored
 
 _ROW, _DEPTH = "Row of the listing", "Depth in the ditch (% of wall)"
 

@@ -6,11 +6,11 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from core.files.grid import Indices, name_rows
+from core.files.tables.grid import Indices, name_rows
 from core.inspection.reading.mapping import DENT_BASES, FIELDS, KIND_CHOICES, Mapping
 from core.inspection.reading.proposal import Proposal
 
-from .. import layout
+from ..shell import layout
 
 _MOST_ASKED, _MOST_LISTED = 12, 500
 _REMARK_ANSWERS = {True: "Repaired or cut out", False: "Not repaired"}

@@ -4,11 +4,11 @@ import streamlit as st
 
 from core.inspection.assessment.settings import RULE_PRESSURE, RULE_SWITCHES
 from core.reporting.repair_plan import target_table
-from core.risk.network import TARGET_KINDS, Pipeline
 from core.risk.planning.repair_plan import RepairPlan
+from core.risk.segments.network import TARGET_KINDS, Pipeline
 from core.store import network
 
-from .. import layout, menu, stored
+from ..shell import layout, menu, stored
 
 
 def choose_targets(line: Pipeline, plan: RepairPlan) -> None:

@@ -4,16 +4,16 @@ import streamlit as st
 
 from core.reporting.inspections import outlook as reporting
 from core.reporting.risks import record
-from core.risk.inspected import Trial
-from core.risk.network import Pipeline
-from core.risk.outlook import Outlook
-from core.risk.threat_curves import this_year
+from core.risk.segments.network import Pipeline
+from core.risk.threats.inspected import Trial
+from core.risk.threats.outlook import Outlook
+from core.risk.threats.threat_curves import this_year
 from core.store import results
 from core.units import PRESSURE
 from core.workflow.outlook import outlook
 
-from .. import layout, menu, stored
-from ..large_results import LARGE
+from ..shell import layout, menu, stored
+from ..shell.large_results import LARGE
 
 TAB = "Why this number"
 _DRIVERS = 10

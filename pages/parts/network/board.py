@@ -9,12 +9,12 @@ from core.reporting.reports.network import network_report
 from core.reporting.risks import overview
 from core.risk.budget.programme import Programme
 from core.risk.matrix import NetworkRisk
-from core.risk.threat_curves import this_year
+from core.risk.threats.threat_curves import this_year
 from core.store import snapshots
 from core.workflow import network as workflow
 
-from .. import address, layout, stored
-from ..reports import html_or_reason
+from ..shell import address, layout, stored
+from ..shell.reports import html_or_reason
 
 
 def report_button(programme: Callable[[], Programme]) -> None:

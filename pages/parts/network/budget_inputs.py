@@ -14,9 +14,9 @@ from core.risk.budget.options import EVERY_SEGMENT, Wish
 from core.risk.budget.programme import AMOUNT, Budget
 from core.store import planning
 
-from .. import address, layout, stored
-from ..draft import Draft
-from ..editor import Editor
+from ..cases.draft import Draft
+from ..cases.editor import Editor
+from ..shell import address, layout, stored
 
 _STEPS = [0.0, *np.outer(10.0 ** np.arange(4, 10), [1, 1.5, 2, 3, 4, 5, 7]).ravel().tolist()]
 _WISH = re.compile(rf"(\d{{1,15}})\.({'|'.join(ACTIONS)})(?:\.(\d{{1,15}}))?")

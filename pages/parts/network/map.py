@@ -11,7 +11,7 @@ from core.reporting.risks.map import network_map
 from core.risk.matrix import NetworkRisk
 from core.store import routes
 
-from .. import layout, stored
+from ..shell import layout, stored
 
 TILES_SETTING = "PIPERISK_MAP_TILES"
 """Whoever serves the tiles learns where the pipelines are, so there are none unless the operator names a server."""

@@ -4,18 +4,18 @@ import pandas as pd
 import streamlit as st
 
 from core.errors import InputError
-from core.files.routes import RouteFile, read_route_file
+from core.files.formats.routes import RouteFile, read_route_file
 from core.reporting.risks.map import network_map
 from core.risk.matrix import Measure
-from core.risk.network import Pipeline
-from core.risk.routes import ALL_LINES, Route, route_from
-from core.risk.threat_curves import this_year
+from core.risk.segments.network import Pipeline
+from core.risk.segments.routes import ALL_LINES, Route, route_from
+from core.risk.threats.threat_curves import this_year
 from core.store import inspections, network, routes
 from core.units import ROUTE, SIZE
 from core.workflow import network as workflow
 from core.workflow.routes import checked, from_listing
 
-from .. import layout, stored
+from ..shell import layout, stored
 
 
 def edit_route(line: Pipeline) -> None:

@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from core.risk.network import Pipeline
+from core.risk.segments.network import Pipeline
 from core.store import network
 
-from .. import address, menu, stored
+from ..shell import address, menu, stored
 
 
 def ready_pipelines() -> list[Pipeline]:

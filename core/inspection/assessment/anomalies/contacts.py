@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from ....arrays import Array
-from ...neighbours import Patches, touching_pairs
 from ..metal_loss import sized_depth
+from ..neighbours import Patches, touching_pairs
 from ..one_run import column
 from .types import AROUND_THE_PIPE, CRACK_LIKE, DENT, LOSS, described
 

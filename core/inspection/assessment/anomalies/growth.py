@@ -9,8 +9,8 @@ from scipy import special
 
 from ....arrays import Array
 from ....cases import Case
-from ....mechanisms.fatigue_life import FINE, growth_constants, spectrum
-from ....mechanisms.fatigue_loading import loading
+from ....mechanisms.fatigue.life import FINE, growth_constants, spectrum
+from ....mechanisms.fatigue.loading import loading
 from ....strength import dents
 from ....strength.crack_life import intensity_per_stress
 from ....strength.pipe import typical_smts

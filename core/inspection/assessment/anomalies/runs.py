@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from ...neighbours import touching_pairs
 from ...reading.mapping import METAL_LOSS
 from ..fitting import FEWEST_DIGS
+from ..neighbours import touching_pairs
 from .contacts import dent_depth_mm, patches
 from .types import described
 

@@ -1,10 +1,8 @@
 """The report of the burst model study."""
 
 from ....cases import Case
-from ....mechanisms import model_comparison
-from ... import (
-    burst_models,
-)
+from ....mechanisms.studies import model_comparison
+from ...mechanisms import burst_models
 from ..document import Chart, Table
 from .parts import Answer, View
 

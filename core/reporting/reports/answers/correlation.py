@@ -1,10 +1,9 @@
 """The report of the correlation study."""
 
 from ....cases import Case
-from ....mechanisms import correlation_study, mechanism_of
-from ... import (
-    correlation,
-)
+from ....mechanisms import mechanism_of
+from ....mechanisms.studies import correlation_study
+from ...mechanisms import correlation
 from ...wording import probability
 from ..document import Chart, Table
 from .parts import Answer, View

@@ -4,9 +4,7 @@ from ....cases import Case
 from ....mechanisms.design import DESIGN
 from ....mechanisms.design.appraisal import appraise
 from ....mechanisms.design.search import find
-from ... import (
-    design,
-)
+from ...mechanisms import design
 from ...wording import money, probability
 from ..document import Chart, Table
 from .parts import Answer, View

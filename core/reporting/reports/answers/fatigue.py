@@ -2,9 +2,7 @@
 
 from ....cases import Case
 from ....units import UnitSystem
-from ... import (
-    fatigue,
-)
+from ...mechanisms import fatigue
 from ..document import Chart, Table
 
 

@@ -7,12 +7,10 @@ from ....mechanisms.girth_weld.deterministic import deterministic
 from ....mechanisms.girth_weld.line import allowed_per_weld
 from ....reliability import Curve
 from ....units import UnitSystem
-from ... import (
-    curves,
-    wording,
-)
-from ...girth_welds import criterion
-from ...girth_welds import whole_life as weld_life
+from ... import wording
+from ...mechanisms import curves
+from ...mechanisms.girth_welds import criterion
+from ...mechanisms.girth_welds import whole_life as weld_life
 from ..document import Chart, Section, Table
 from .parts import Answer, View
 

@@ -1,10 +1,8 @@
 """The report of the inspection quality study."""
 
 from ....cases import Case
-from ....mechanisms.inspection_quality import INSPECTION_QUALITY, assessed
-from ... import (
-    inspection_quality,
-)
+from ....mechanisms.studies.inspection_quality import INSPECTION_QUALITY, assessed
+from ...mechanisms import inspection_quality
 from ...wording import probability
 from ..document import Chart, Table
 from .parts import Answer, View

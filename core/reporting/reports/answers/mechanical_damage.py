@@ -1,13 +1,11 @@
 """What the report of a mechanical damage case adds."""
 
 from ....cases import Case
-from ....mechanisms.crack_parts import has_found_flaw
+from ....mechanisms.cracking.crack_parts import has_found_flaw
 from ....mechanisms.mechanical_damage import FOUND_DAMAGE, MECHANICAL_DAMAGE
 from ....units import UnitSystem
-from ... import (
-    damage,
-    wording,
-)
+from ... import wording
+from ...mechanisms import damage
 from ..document import Chart, Table
 
 

@@ -1,13 +1,11 @@
 """What the report of an SCC case adds."""
 
 from ....cases import Case
-from ....mechanisms.crack_parts import has_found_flaw
-from ....mechanisms.scc import FOUND_CRACK
-from ....mechanisms.scc_criteria import check_found_crack
+from ....mechanisms.cracking.crack_parts import has_found_flaw
+from ....mechanisms.cracking.criteria import check_found_crack
+from ....mechanisms.cracking.scc import FOUND_CRACK
 from ....units import UnitSystem
-from ... import (
-    cracks,
-)
+from ...mechanisms import cracks
 from ..document import Chart, Table
 
 

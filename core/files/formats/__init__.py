@@ -1,0 +1,1 @@
+"""File formats, from bytes and to them."""

@@ -1,0 +1,1 @@
+"""Stress corrosion cracking, and what cracks and gouges share."""

@@ -1,0 +1,5 @@
+"""Fatigue of a weld flaw under pressure cycles."""
+
+from ...moved import names_moved_from
+
+__getattr__ = names_moved_from(__name__)

@@ -1,0 +1,1 @@
+"""Studies of a corrosion defect: burst models, correlation and inspection quality."""

@@ -1,0 +1,1 @@
+"""Cases and studies in words, tables and figures."""

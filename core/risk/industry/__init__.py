@@ -1,0 +1,1 @@
+"""The public incident record's rates."""

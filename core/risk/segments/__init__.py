@@ -1,0 +1,1 @@
+"""Pipelines and their segments: what they are, and where."""

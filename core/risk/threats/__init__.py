@@ -1,0 +1,1 @@
+"""The failure curve of each of a segment's threats."""

@@ -1,0 +1,5 @@
+"""The fault trees of segments and pipelines."""
+
+from ...moved import names_moved_from
+
+__getattr__ = names_moved_from(__name__)

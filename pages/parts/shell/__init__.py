@@ -1,0 +1,1 @@
+"""What every page has: layout, menu, address, sign-in and the database."""

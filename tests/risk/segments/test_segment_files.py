@@ -1,0 +1,56 @@
+import pytest
+
+from core.errors import InputError
+from core.risk.segments.segment_files import read_segments, segments_template
+from core.store import network
+from core.workflow.imports import import_segments
+
+US = (
+    "Our network\n\nLINE;Section;From [mi];To [mi];OD (in);WT (in);Grade;MAOP psig;Built;Product\n"
+    "L1;a;0;1,5;24;0,344;x-65;1025;1990;Crude oil\n"
+)
+
+
+def test_a_table_in_other_units_and_words():
+    found, notes = read_segments(US.encode("utf-16"), "s.csv")
+    only = found["L1"][0].segment
+    assert (only.end_m, only.diameter, only.wall, only.maop) == pytest.approx(
+        (2414.016, 609.6, 8.7376, 7.06713), rel=1e-5
+    )
+    assert (only.grade, only.fluid) == ("X65", "oil")
+    assert any("Cost of a failure is not given" in note for note in notes)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("0,344", "13", "Row 4.*radius"),
+        ("x-65", "x-66", "Row 4.*grade"),
+        ("OD (in)", "OD", "unit"),
+        ("0;1,5", "2;1,5", "beyond its start"),
+    ],
+)
+def test_a_bad_table_names_its_cause(old, new, cause):
+    with pytest.raises(InputError, match=cause):
+        read_segments(US.replace(old, new).encode(), "s.csv")
+
+
+def test_importing_again_replaces_namesakes_and_keeps_their_identity(database):
+    def stored():
+        with database.read() as tx:
+            return network.segments(tx, network.pipeline(tx, "example line").id)
+
+    import_segments(database, read_segments(segments_template(), "t.csv")[0])
+    before = stored()
+    import_segments(database, read_segments(segments_template().replace(b"9.5", b"11"), "t.csv")[0])
+    assert [(s.id, s.wall) for s in stored()] == [(s.id, 11) for s in before]
+
+
+def test_a_column_that_the_file_lacks_keeps_its_stored_value(database):
+    import_segments(database, read_segments(segments_template(), "t.csv")[0])
+    few = b"Pipeline,Segment,Start (km),End (km),OD (mm),WT (mm),Grade,MAOP (MPa),Built\n"
+    few += b"Example line,Town edge,12,15.5,609.6,9.5,X65,6,1995"
+    import_segments(database, read_segments(few, "t.csv")[0])
+    with database.read() as tx:
+        town = network.segments(tx, network.pipeline(tx, "Example line").id)[1]
+    assert (town.maop, town.consequence, town.safety_class) == (6, 6e7, "high")
