@@ -8,13 +8,13 @@ import benchmarks
 
 
 def main(names: list[str]) -> None:
-    print("| Benchmark | What | Measured | Beside | Aim |\n|---|---|---|---|---|")
+    print("| Benchmark | What | Measured | Beside |\n|---|---|---|---|")
     for name in names or [
         found.name for found in pkgutil.iter_modules(benchmarks.__path__) if found.name[0] != "_"
     ]:
         module = importlib.import_module(f"benchmarks.{name}")
         for row in module.measure() if hasattr(module, "measure") else ():
-            print(f"| `{name}` | {row.what} | {row.measured} | {row.beside} | {row.aim} |", flush=True)
+            print(f"| `{name}` | {row.what} | {row.measured} | {row.beside} |", flush=True)
 
 
 if __name__ == "__main__":

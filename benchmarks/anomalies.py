@@ -66,7 +66,13 @@ def measure() -> Iterator[Measurement]:
     faster = (
         f"{each * 70_000 / took[100_000]:.0f}× faster than finding the cracks' critical depths one at a time"
     )
-    yield Measurement("100,000 cracks and dents", f"{took[100_000]:.1f} s", faster, "5 s")
     yield Measurement(
-        "1,000,000", f"{took[10**6]:.1f} s", f"{took[10**6] / took[100_000]:.1f}× the 100,000", "10×"
+        "100,000 cracks and dents",
+        f"{took[100_000]:.1f} s",
+        faster,
+    )
+    yield Measurement(
+        "1,000,000",
+        f"{took[10**6]:.1f} s",
+        f"{took[10**6] / took[100_000]:.1f}× the 100,000",
     )

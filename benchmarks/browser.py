@@ -75,11 +75,10 @@ def measure() -> Iterator[Measurement]:
             "Slider to redrawn chart, external corrosion",
             f"{took:.2f} s",
             f"{took / peer:.2f} of an OpenTURNS curve",
-            "0.5 s",
         )
         user.open()  # the demo network is solved on its first visit
         titles = [title for *_, title, _ in (*PAGES[1:], PAGES[0])]
-        for visit, aim in (("for the first time since the start", ""), ("again", "2 s")):
+        for visit in ("for the first time since the start", "again"):
             opened = {title: _opening_seconds(user, title) for title in titles}
             slowest = sorted(opened, key=opened.__getitem__)[:-4:-1]
             yield Measurement(
@@ -87,5 +86,4 @@ def measure() -> Iterator[Measurement]:
                 f"{statistics.median(opened.values()):.1f} s; "
                 + ", ".join(f"{title} {opened[title]:.1f} s" for title in slowest),
                 f"the slowest is {opened[slowest[0]] / peer:.2f} of an OpenTURNS curve",
-                aim,
             )

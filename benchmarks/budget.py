@@ -29,5 +29,4 @@ def _searched(network: tuple, settings: object, amount: float) -> Measurement:
         f"{len(own.before):,} segments, {len(network[1]):,} candidate digs, 5 years",
         f"{first:.1f} s, and {again:.1f} s for another amount; gap {own.gap:.2%}",
         f"{peer / again:.0f}× faster than HiGHS on the {_WIDER:,} closest choices (gap {found[-1].gap:.2%})",
-        "1 s; 20 s",
     )

@@ -75,7 +75,6 @@ def _page_queries(path: Path, files: list[Path]) -> Measurement:
         "Stored runs of 1,000,000 features: compare and apply; the page's slowest query",
         f"{storing:.0f} s, {megabytes:,.0f} MB; {slowest:.2f} s",
         f"{storing / slowest:.0f}× faster to query than to compare",
-        "4 GB; 1 s",
     )
 
 
@@ -93,13 +92,11 @@ def measure() -> Iterator[Measurement]:
             "Compare two runs of 100,000 features",
             f"{small:.1f} s, {small_mb:.0f} MB",
             f"{small / reading:.1f}× screening both",
-            "20 s",
         )
         yield Measurement(
             "Compare two runs of 1,000,000 features",
             f"{large:.1f} s, {large_mb:,.0f} MB",
             f"{large / small:.1f}× the 100,000",
-            "10×, 4 GB",
         )
         yield _page_queries(Path(folder) / "runs.duckdb", files)
     found = accuracy(Scenario())
@@ -108,7 +105,6 @@ def measure() -> Iterator[Measurement]:
         f"precision {found['precision']:.1%}, recall {found['recall']:.1%}, "
         f"rate error {found['rate_error']:.3f} mm/year",
         f"{found['rate_error'] / found['plain_error']:.2f}× the error of plain differences",
-        "under 1×",
     )
 
 

@@ -32,11 +32,12 @@ def measure() -> Iterator[Measurement]:
         "Count a million-point record",
         f"{ours:.2f} s",
         f"{ours / theirs:.2f} × the rainflow package",
-        "about 1 s",
     )
     tenfold = seconds(partial(_count, long), 3)
     yield Measurement(
-        "Count ten million points", f"{tenfold:.2f} s", f"{tenfold / ours:.1f} × a million", "about 10 ×"
+        "Count ten million points",
+        f"{tenfold:.2f} s",
+        f"{tenfold / ours:.1f} × a million",
     )
 
     times = pd.date_range("2025-01-01", periods=_POINTS, freq="30s")
@@ -46,7 +47,7 @@ def measure() -> Iterator[Measurement]:
         theirs = seconds(partial(_with_peers, data, spelling), 1)
         yield Measurement(
             f"Read, check and count a million rows, {name} times", f"{ours:.2f} s",
-            f"{ours / theirs:.2f} × pandas and rainflow", "about 1 s",
+            f"{ours / theirs:.2f} × pandas and rainflow",
         )  # fmt: skip
 
     case = example("fatigue").changed(years=100)
@@ -57,7 +58,6 @@ def measure() -> Iterator[Measurement]:
         "Fatigue example, 100-year curve",
         f"{ours:.2f} s",
         f"{ours / sampled:.2f} × importance sampling",
-        "0.5 s",
     )
 
 

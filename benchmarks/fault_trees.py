@@ -64,12 +64,12 @@ def measure() -> Iterator[Measurement]:
     ours, sampled = seconds(partial(_solve, tree), 3), seconds(partial(_sample, tree), 1)
     yield Measurement(
         f"Fault tree of {len(tree.gates)} gates: probability, importance and cut sets", f"{ours:.2f} s",
-        f"{ours / sampled:.2f} × a million samples of it", "a few seconds",
+        f"{ours / sampled:.2f} × a million samples of it",
     )  # fmt: skip
     refusal = seconds(partial(_refuse, layered_tree(2000, 2000)), 1)
     yield Measurement(
         "Refuse a fault tree whose diagram blows up", f"{refusal:.1f} s",
-        f"{refusal / ours:.0f} × solving the tree above", f"{building.MOST_SECONDS:.0f} s",
+        f"{refusal / ours:.0f} × solving the tree above",
     )  # fmt: skip
 
     annual = np.random.default_rng(1).uniform(0, 1e-5, (5000, 31))
@@ -78,5 +78,5 @@ def measure() -> Iterator[Measurement]:
     ours, plain = seconds(partial(live_figure, live, False, 10), 3), seconds(partial(series, annual))
     yield Measurement(
         "Draw the tree of 5,000 segments for another year", f"{ours:.2f} s",
-        f"{ours / plain:.0f} × the series formula alone", "0.5 s",
+        f"{ours / plain:.0f} × the series formula alone",
     )  # fmt: skip

@@ -78,7 +78,6 @@ def measure() -> Iterator[Measurement]:
                     f"Why this number, {count:,} features: the slider {label}",
                     f"{took:.2f} s",
                     f"{took / whole:.2f} of computing the whole view",
-                    "about 1 s",
                 )
 
 

@@ -69,21 +69,23 @@ def measure() -> Iterator[Measurement]:
         f"Both models with four fits, 30,000 samples each; mean gap to the plain MAIF {gap:.4f} mm",
         f"{ours * 1000:.0f} ms",
         f"{plain / ours:.1f}× faster than plain NumPy for model 1's sample alone ({plain:.2f} s)",
-        "1 s",
     )
     took, peak = process("-m", "core.cli", "run", "data/examples/girth-weld.toml", "--json")
     yield Measurement(
         "`piperisk run`, with start-up and the service curve",
         f"{took:.1f} s, {peak:.0f} MB",
         f"{took / plain:.1f} of that plain run",
-        "500 MB",
     )
-    for what, job, aim in (
-        ("Service curve, with its criterion", lambda: service_curve.__wrapped__(case), "0.5 s"),
-        ("Acceptance table", lambda: whole_life.acceptance_table(case), "shows progress"),
+    for what, job in (
+        ("Service curve, with its criterion", lambda: service_curve.__wrapped__(case)),
+        ("Acceptance table", lambda: whole_life.acceptance_table(case)),
     ):
         took = seconds(lambda job=job: (model_two.cache_clear(), job()), 3)
-        yield Measurement(what, f"{took:.2f} s", f"{took / plain:.2f} of that plain run", aim)
+        yield Measurement(
+            what,
+            f"{took:.2f} s",
+            f"{took / plain:.2f} of that plain run",
+        )
     criterion = model_two(case).criterion.largest
     failures = plain_failures(case, criterion, _LONG_RUN)
     pf = flaw_probability(case) * failures / _LONG_RUN
@@ -91,5 +93,4 @@ def measure() -> Iterator[Measurement]:
         f"Pf per weld at model 2's criterion ({criterion:.3f} mm), by plain simulation of {_LONG_RUN:,} flawed welds",
         f"{pf:.3g} ± {196 / failures**0.5:.0f}% (95%; {failures} failures)",
         f"{pf / allowed_per_weld(case):.2f} of model 2's {allowed_per_weld(case):.3g}",
-        "the same, within the interval",
     )

@@ -39,5 +39,4 @@ def measure() -> Iterator[Measurement]:
                 f"1,000,000 features, {name}, clustered by {rule} and assessed",
                 f"{took[rule]:.1f} s",
                 f"{took[rule] / took['none']:.1f}× assessing them singly",
-                "never all pairs",
             )

@@ -53,7 +53,6 @@ def measure() -> Iterator[Measurement]:
         "Design search: five grades, four threats, whole process",
         f"{took:.1f} s",
         f"{took / peer:.1f} OpenTURNS curves",
-        "a few seconds",
     )
     with tempfile.TemporaryDirectory() as folder:
         databases = [make_network(Path(folder) / f"{count}.duckdb", count) for count in (500, 5000)]
@@ -64,13 +63,11 @@ def measure() -> Iterator[Measurement]:
             "`assess`, 500 segments, 100 distinct cases",
             f"{small:.0f} s",
             f"{100 * peer / small:.0f}× faster than an OpenTURNS curve for each case",
-            "",
         )
         yield Measurement(
             "`assess`, 5,000 segments, 1,000 cases",
             f"{large:.0f} s, {peak:.0f} MB",
             f"{large / small:.1f}× the 500",
-            "10×",
         )
 
         database = databases[1]
@@ -86,7 +83,6 @@ def measure() -> Iterator[Measurement]:
             "Saving and solving one changed segment of 5,000",
             f"{one:.2f} s",
             f"1/{large / one:.0f} of them all",
-            "that one alone",
         )
         for own, page, slider, watched, what in (
             (database, "", "Year", ".st-key-matrix button", "Year slider to redrawn matrix, 5,000 segments"),
@@ -101,4 +97,8 @@ def measure() -> Iterator[Measurement]:
         ):
             with browsing(own.path) as user:
                 took = slider_seconds(user.open(page), slider, watched)
-            yield Measurement(what, f"{took:.2f} s", f"{took / peer:.2f} of an OpenTURNS curve", "")
+            yield Measurement(
+                what,
+                f"{took:.2f} s",
+                f"{took / peer:.2f} of an OpenTURNS curve",
+            )

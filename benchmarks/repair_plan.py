@@ -61,5 +61,4 @@ def measure() -> Iterator[Measurement]:
                 f"{name}, 1,000,000 features",
                 f"{took:.1f} s",
                 f"{took / usual[name]:.1f}× with 1,000 features",
-                "responsive",
             )

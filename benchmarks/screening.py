@@ -29,11 +29,9 @@ def measure() -> Iterator[Measurement]:
         "100,000 features, Pf over 30 years",
         f"{small:.1f} s, {small_mb:.0f} MB",
         f"{peer / (small / 100_000):,.0f}× faster per feature than an OpenTURNS curve",
-        "10,000×, better 50,000×",
     )
     yield Measurement(
         "1,000,000 features",
         f"{large:.1f} s, {large_mb:,.0f} MB",
         f"{large / small:.1f}× the 100,000",
-        "12×, 2 GB",
     )

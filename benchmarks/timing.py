@@ -24,7 +24,6 @@ class Measurement:
     measured: str
     beside: str
     """The ratio to a peer measured in the same run."""
-    aim: str
 
 
 def seconds(job: Callable[[], object], repeats: int = 5) -> float:

@@ -30,7 +30,6 @@ def measure() -> Iterator[Measurement]:
         f"A workbook report of {FEATURES:,} features, whole process; and its writing alone",
         f"{whole:.1f} s, {peak:,.0f} MB; {ours:.1f} s",
         f"writing is {peer / ours:.1f}× faster than by XlsxWriter alone",
-        "15 s",
     )
 
 

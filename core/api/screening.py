@@ -59,7 +59,7 @@ def screen(
         model: The burst model; "modified-b31g" unless given.
         interaction: "6t", "3t", "1in-6t" or "dnv", for a row for each cluster of neighbours.
         years: `pf` is the chance of failing within so many.
-        settings: Assumptions such as `depth_rate` (mm/year), as a dictionary or a TOML file.
+        settings: Assumptions, as a TOML file or such as {"variables": {"depth_rate": 0.2}}, in mm/year.
         mapping, save_mapping: A mapping file to follow, and where to write the proposed one.
         encoding, decimal: Of a text file, if it leaves them open.
         age: The pipe's, in years, when it was inspected.

@@ -1,6 +1,7 @@
 """The `piperisk` command. Each command imports what it needs when it runs, so that the others start fast."""
 
 import atexit
+import copy
 import gc
 import os
 import sys
@@ -47,6 +48,18 @@ def _default(
         serve.serve()
 
 
+def _only(name: str) -> typer.Typer:
+    """Typer would read the options of every command, which takes as long as a solve."""
+    named = [
+        each
+        for each in app.registered_commands
+        if name == (each.name or getattr(each.callback, "__name__", ""))
+    ]
+    short = copy.copy(app)
+    short.registered_commands = named or app.registered_commands
+    return short
+
+
 def main(arguments: list[str] | None = None) -> None:
     keep_numpy_to_one_thread()
     # Full collections walk every object of the libraries, several times as they load and again at exit.
@@ -56,7 +69,9 @@ def main(arguments: list[str] | None = None) -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8")  # Windows would otherwise pipe in a code page with no β
     try:
-        app(arguments, prog_name="piperisk")
+        _only(next(iter(sys.argv[1:] if arguments is None else arguments), ""))(
+            arguments, prog_name="piperisk"
+        )
     except PipeRiskError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)

@@ -46,7 +46,9 @@ def solve_curve(
     target_cov: float = 0.02,
     max_samples: int | None = None,
     classify: Classifier | None = None,
+    cumulative_only: bool = False,
 ) -> Curve:
+    """With `cumulative_only`, no work goes into the precision of the annual figures."""
     check_request(method, target_cov, max_samples)
     if not 1 <= years <= MOST_YEARS or years != int(years):
         raise InputError(f"years must be a whole number from 1 to {MOST_YEARS}, not {years}.", "years")
@@ -65,7 +67,7 @@ def solve_curve(
         curve = _year_by_year(times, lambda time: approximate(problem, points.take(points.time == time)))
     else:
         sampler = TimeSampler(problem, times, rng, classify)
-        curve = sampled_curve(sampler, method, target_cov, max_samples or _BUDGET)
+        curve = sampled_curve(sampler, method, target_cov, max_samples or _BUDGET, cumulative_only)
     return replace(curve, evaluations=problem.evaluations - before)
 
 

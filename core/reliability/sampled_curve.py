@@ -24,7 +24,9 @@ _NEGLIGIBLE = 1e-15
 """Precision is not pursued in years whose probability is below this."""
 
 
-def sampled_curve(sampler: TimeSampler, method: str, target_cov: float, budget: int) -> Curve:
+def sampled_curve(
+    sampler: TimeSampler, method: str, target_cov: float, budget: int, cumulative_only: bool = False
+) -> Curve:
     """By plain or importance sampling. `auto` turns to subset simulation where design points fall short."""
     problem, times, plain = sampler.problem, sampler.times, method == "monte-carlo"
 
@@ -38,7 +40,7 @@ def sampled_curve(sampler: TimeSampler, method: str, target_cov: float, budget: 
         sparse = (tally.sums**2 < _FEWEST_A_YEAR * tally.squares)[:-1] & ~thin_years(tally)
         pf = tally.cumulative()[0]
         for_annual = (sparse & (pf > _NEGLIGIBLE) & (pf < 0.99)).any() and tally.count < _FIRST_BUDGET / 2
-        return precise(tally) and (rough or not for_annual)
+        return precise(tally) and (rough or cumulative_only or not for_annual)
 
     mixture = Mixture.around(np.zeros((problem.dimension, 0)))
     anchors = np.unique(np.append((np.linspace(0, 1, _ANCHORS) ** 1.7 * times[-1]).round(), 1.0))
@@ -56,7 +58,7 @@ def sampled_curve(sampler: TimeSampler, method: str, target_cov: float, budget: 
             tally = sampler.run(mixture, enough, budget)
     refined = (
         refine(tally, sampler, mixture, 8_000 if rough else 32_000)
-        if not plain
+        if not (plain or cumulative_only)
         else np.zeros(len(times), dtype=bool)
     )
     unseen = min(NONE_SEEN / (tally.count * mixture.shares[0]), bound)

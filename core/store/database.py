@@ -28,6 +28,9 @@ _CONFIG: dict[str, Any] = {
 PATIENCE_SECONDS = 30.0
 # Threads take turns: DuckDB shares one instance per file in a process, and their writes would conflict.
 _TURN = threading.RLock()
+_STATES: dict[Path, tuple[tuple[int, ...] | None, str]] = {}
+_CLOCK_TICK_SECONDS = 3
+"""More than the coarsest file system's, which is FAT's 2."""
 
 
 class StoreError(PipeRiskError):
@@ -148,8 +151,24 @@ class Database:
 
     def state(self) -> str:
         """A token that changes with every write, for caches."""
+        stamp, known = self._stamp(), _STATES.get(self.path)
+        if stamp and known and known[0] == stamp:
+            return known[1]
         with self.read() as transaction:
-            return str(transaction.value("SELECT state FROM piperisk"))
+            state = str(transaction.value("SELECT state FROM piperisk"))
+        _STATES[self.path] = stamp, state
+        return state
+
+    def _stamp(self) -> tuple[int, ...] | None:
+        """What any write changes about the file, which is far quicker to look at than to open.
+
+        None while a write is in its log, or is so recent that the next could get the same time.
+        """
+        with suppress(OSError):
+            is_whole, found = not self.path.with_name(f"{self.path.name}.wal").exists(), self.path.stat()
+            if is_whole and time.time() - found.st_mtime > _CLOCK_TICK_SECONDS:
+                return found.st_ino, found.st_size, found.st_mtime_ns, found.st_ctime_ns
+        return None
 
     def _create(self, version: int) -> None:
         """Built under another name, so that a process killed meanwhile leaves no half-made database."""

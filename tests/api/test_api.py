@@ -22,7 +22,7 @@ def listing(tmp_path):
 
 
 def test_screen_gives_the_commands_table_and_prints_nothing(piperisk, listing, capfd):
-    table = screen(listing, 609.6, "x65", "1025 psi", settings={"depth_rate": 0.3})
+    table = screen(listing, 609.6, "x65", "1025 psi", settings={"variables": {"depth_rate": 0.5}})
     assert capfd.readouterr().out == ""
     printed = piperisk(
         "screen", listing, *(part for key, value in PIPE.items() for part in (f"--{key}", value))
@@ -44,7 +44,7 @@ def test_solve_gives_what_run_prints(piperisk, tmp_path):
 
 def test_warnings_are_logged(listing, caplog):
     screen(listing, **PIPE | {"maop": "3000 psi"})
-    assert any(record.levelname == "WARNING" and "design" in record.message for record in caplog.records)
+    assert any(record.levelname == "WARNING" and "too harsh" in record.message for record in caplog.records)
 
 
 @pytest.mark.parametrize(("call", "cause"), [

@@ -56,7 +56,7 @@ def read_records(
     `attrs["notes"]` lists the rows and columns that were not used, and `attrs["headers"]` gives the
     file's header for each column found.
 
-    >>> from ..units import SIZE
+    >>> from ...units import SIZE
     >>> read_records(b"Wall (in)\\n0.5\\n", "pipes.csv", [Column("wall", quantity=SIZE)])["wall"].to_dict()
     {2: 12.7}
     """

@@ -92,10 +92,10 @@ class MetalLoss(Mechanism):
         return {"leak": ~burst, "large_leak": burst & ~runs, "rupture": burst & runs}
 
     def criterion_curve(self, case: Case, criterion: str) -> Curve:
-        """The curve of "leak" or of "burst" alone, as if the other could not happen first."""
+        """The cumulative curve of "leak" or of "burst" alone, as if the other could not happen first."""
         whole = self.problem(case)
         alone = Problem(lambda x, t: self.limit_state(case, x, t)[criterion], whole.inputs, whole.prepare)
-        return solve_curve(alone, case["years"], "auto", case["seed"], 0.03)
+        return solve_curve(alone, case["years"], "auto", case["seed"], 0.03, cumulative_only=True)
 
     def extra_results(self, case: Case, curve: Curve) -> dict[str, Any]:
         results: dict[str, Any] = {}

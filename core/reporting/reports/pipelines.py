@@ -11,7 +11,7 @@ from ...cases import Case
 from ...inspection.assessment.anomalies.types import DENT, LOSS
 from ...inspection.comparison.summary import Summary
 from ...inspection.field.dig_sites import Site
-from ...mechanisms import mechanism_of
+from ...mechanisms import mechanism_of, mechanisms
 from ...risk.along_line import Profile
 from ...risk.matrix import NOT_ASSESSED, OVER, NetworkRisk
 from ...risk.planning.repair_plan import RepairPlan
@@ -444,6 +444,6 @@ def _basis(found: Findings, system: UnitSystem) -> list[Section]:
         ]),
         Section("Methods", [
             methods.PROBABILITIES, methods.RISK, methods.INSPECTION * bool(found.inspected),
-            *(f"{label}. {methods.MODELS[name]}" for name, label in used.items() if name in methods.MODELS),
+            *(f"{label}. {mechanisms()[name].method_text}" for name, label in used.items() if name in mechanisms()),
         ]),
     ]  # fmt: skip
