@@ -23,7 +23,6 @@ if TYPE_CHECKING:
     from ..store import Database
 
 __getattr__ = names_moved_from(__name__)
-_ROWS_AT_ONCE = 200_000
 DatabaseOption = Annotated[
     Path | None,
     typer.Option("--db", help="The database file. Default: PIPERISK_DB, or one in your data folder."),
@@ -88,13 +87,12 @@ def notes_on_stderr() -> Iterator[None]:
 
 def print_table(table: "pd.DataFrame", json_key: str | None = None) -> None:
     """As CSV; or as JSON that has the table's `attrs`, and its rows under `json_key`."""
-    from ..files.formats.export import to_csv
+    from ..files.formats.export import csv_parts
     from ..reporting.plain_data import to_json
 
     if json_key:
         rows = table.astype(object).where(table.notna(), None).to_dict("records")
         write_out(f"{to_json(table.attrs | {json_key: rows})}\n".encode())
         return
-    for start in range(0, max(len(table), 1), _ROWS_AT_ONCE):
-        text = to_csv(table.iloc[start : start + _ROWS_AT_ONCE])
-        write_out(text.partition(b"\n")[2] if start else text)
+    for part in csv_parts(table):
+        write_out(part)

@@ -1,6 +1,9 @@
 """Tables for download."""
 
 import codecs
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 
 import pandas as pd
 import pyarrow as pa
@@ -10,7 +13,7 @@ from ..tables.grid import Texts
 
 _FORMULA = r"^(\s*[=+\-@＝＋－＠]|[\t\r])"
 _NUMBER = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
-_BATCH_ROWS = 100_000
+_BATCH_ROWS, _THREADS = 25_000, 2
 
 
 def to_csv(frame: pd.DataFrame, *, bom: bool = False) -> bytes:
@@ -21,24 +24,44 @@ def to_csv(frame: pd.DataFrame, *, bom: bool = False) -> bytes:
     >>> to_csv(pd.DataFrame({"note": ["=1+1"], "x": [-1.5], "ok": [True]}))
     b"note,x,ok\\n'=1+1,-1.5,true\\n"
     """
+    return b"".join([codecs.BOM_UTF8 if bom else b"", *csv_parts(frame)])
+
+
+def csv_parts(frame: pd.DataFrame) -> Iterator[bytes]:
+    """`to_csv` in pieces, each made while the one before is written."""
     header = _as_text(pa.array([str(name) for name in frame.columns], pa.string()))
-    parts = [codecs.BOM_UTF8 if bom else b"", ",".join(header.to_pylist()).encode(), b"\n"]
-    for start in range(0, len(frame) if len(frame.columns) else 0, _BATCH_ROWS):
-        columns = [_column(values) for _, values in frame.iloc[start : start + _BATCH_ROWS].items()]
-        lines = pc.binary_join_element_wise(*columns, ",")
-        whole = pc.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "\n")
-        parts += [whole[0].as_buffer().to_pybytes(), b"\n"]
-    return b"".join(parts)
+    yield ",".join(header.to_pylist()).encode() + b"\n"
+    starts = range(0, len(frame) if len(frame.columns) else 0, _BATCH_ROWS)
+    batches = ([_array(values) for _, values in frame.iloc[n : n + _BATCH_ROWS].items()] for n in starts)
+    with ThreadPoolExecutor(_THREADS) as pool:
+        waiting: deque[Future[bytes]] = deque()
+        for batch in batches:
+            waiting.append(pool.submit(_lines, batch))
+            if len(waiting) > _THREADS:
+                yield waiting.popleft().result()
+        yield from (each.result() for each in waiting)
 
 
-def _column(values: pd.Series) -> Texts:
+def _array(values: pd.Series) -> pa.Array:
+    if isinstance(values.dtype, pd.CategoricalDtype):
+        codes, words = values.cat.codes.to_numpy(), pa.array(values.cat.categories.astype("str").tolist(), pa.string())
+        return pa.DictionaryArray.from_arrays(pa.array(codes, mask=codes < 0), words)
     is_number = pd.api.types.is_numeric_dtype(values.dtype)
     array = pa.array(values if is_number else values.astype("str"), from_pandas=True)
-    if isinstance(array, pa.ChunkedArray):
-        array = array.combine_chunks()
+    return array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
+
+
+def _lines(columns: list[pa.Array]) -> bytes:
+    lines = pc.binary_join_element_wise(*map(_column, columns), ",")
+    whole = pc.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "\n")
+    return bytes(whole[0].as_buffer().to_pybytes() + b"\n")
+
+
+def _column(array: pa.Array) -> Texts:
     encoded = pc.dictionary_encode(array)  # values repeat, and writing one out is the slow part
-    words = encoded.dictionary.cast(pa.string())
-    return (words if is_number else _as_text(words)).take(encoded.indices).fill_null("")
+    words, kind = encoded.dictionary.cast(pa.string()), encoded.dictionary.type
+    is_text = pa.types.is_string(kind) or pa.types.is_large_string(kind)
+    return (_as_text(words) if is_text else words).take(encoded.indices).fill_null("")
 
 
 def _as_text(words: Texts) -> Texts:
