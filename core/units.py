@@ -169,3 +169,23 @@ def _pint_errors() -> tuple[type[Exception], ...]:
     import pint
 
     return (pint.PintError, ValueError)
+
+
+_IN_TEXT = {"MPa": PRESSURE, "mm/year": RATE, "mm": SIZE, "km": ROUTE}
+_METRIC = re.compile(
+    rf"(?<![\w.,])(\d{{1,3}}(?:,\d{{3}})+(?:\.\d+)?|\d+(?:\.\d+)?) ({'|'.join(_IN_TEXT)})(?![\w/√·]| \()"
+)
+
+
+def with_us_units(text: str) -> str:
+    """A message with the US figure after each metric one. Nothing is replaced, since a name may hold a figure.
+
+    >>> with_us_units("At 7.067 MPa, 8.74 mm is thin.")
+    'At 7.067 MPa (1,025 psi), 8.74 mm (0.3441 in) is thin.'
+    """
+
+    def both(found: re.Match[str]) -> str:
+        quantity = _IN_TEXT[found[2]]
+        return f"{found[0]} ({quantity.us.text(quantity.si.store(float(found[1].replace(',', ''))))})"
+
+    return _METRIC.sub(both, text)

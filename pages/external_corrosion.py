@@ -3,10 +3,11 @@
 import streamlit as st
 
 from core.mechanisms.corrosion.external import CORROSION
+from core.reliability import repeated
 from core.reporting.mechanisms import curves
 from core.reporting.wording import probability
 from core.strength.allowable import MODEL_FACTORS, partial_factors
-from core.units import PRESSURE
+from core.units import PRESSURE, ROUTE
 from pages.parts.cases.case_page import case_page
 from pages.parts.cases.case_results import show_answer, show_details, year_input
 from pages.parts.mechanisms.metal_loss import leak_and_burst
@@ -24,14 +25,15 @@ def burst_pressure() -> None:
     )
 
 
-def per_km() -> None:
+def per_length() -> None:
     page.editor.row("defect_rate")
-    pf = CORROSION.per_km(case, curve)
+    pf, unit = CORROSION.per_km(case, curve), ROUTE.unit(layout.system())
     if pf is None:
-        st.info("Give the rate of new defects to see the probability per km.")
+        st.info(f"Give the rate of new defects to see the probability per {unit.label}.")
         return
-    st.write(f"Cumulative probability per km after {case['years']} years: **{probability(pf[-1])}**.")
-    layout.chart(curves.probability_lines(curve.years, {"Per km": pf}, "Cumulative Pf per km"))
+    pf, per = repeated(pf, unit.size / 1000), f"per {unit.label}"
+    st.write(f"Cumulative probability {per} after {case['years']} years: **{probability(pf[-1])}**.")
+    layout.chart(curves.probability_lines(curve.years, {per.capitalize(): pf}, f"Cumulative Pf {per}"))
 
 
 def code_check() -> None:
@@ -56,4 +58,4 @@ def code_check() -> None:
 
 
 own = {"Burst pressure": burst_pressure, "Leak and burst": lambda: leak_and_burst(CORROSION, case)}
-show_details(case, own | {"Per km": per_km, "Allowable pressure": code_check})
+show_details(case, own | {"Per length": per_length, "Allowable pressure": code_check})

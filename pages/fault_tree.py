@@ -32,7 +32,7 @@ if linked := address.arrived("segment"):
             address.publish("pipeline", None)
             address.choose("pipeline", key)
 elif address.arrived("pipeline"):
-    address.choose("segment", WHOLE)
+    address.choose("segment", None)
 first, second, third, fourth = st.columns([1.3, 1.3, 1.6, 0.8], vertical_alignment="bottom", gap="medium")
 with first:
     choices = {key: line.name for key, line in lines.items()} | {OUTSIDE: "None: an Open-PSA model"}
@@ -49,7 +49,9 @@ risk = stored.risk((line_id,), Measure(cumulative))
 curves, segments = risk.curves, risk.curves.segments
 with second:
     names = {WHOLE: "The whole pipeline"} | dict(zip(segments["id"].tolist(), segments["name"], strict=True))
-    segment_id = address.select("Segment", names, "segment")
+    # A line of one segment has nothing in its own tree but that segment, whose threats are what is wanted.
+    is_plain = len(segments) == 1 and line_id not in stored.read(trees.pipeline_trees)
+    segment_id = address.select("Segment", names, "segment", list(names)[-1] if is_plain else WHOLE)
 year = third.slider("Year", this_year(), this_year() + YEARS_AHEAD, key="year", bind="query-params")
 now, is_segment = risk.column(year), segment_id != WHOLE
 owner, owner_id = ("segment", segment_id) if is_segment else ("pipeline", line_id)
@@ -184,6 +186,6 @@ layout.tabs(
 )
 with st.container(horizontal=True, vertical_alignment="center"):
     if is_segment:
-        menu.link("design", "Find a design that passes", **{"from": segment_id})
+        menu.link("design", "Find a design that meets the limit", **{"from": segment_id})
     menu.link(menu.HOME, "Back to the risk matrix", scope=line_id, year=year)
     stored.demo_notice(lines[line_id])

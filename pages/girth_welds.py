@@ -24,10 +24,10 @@ with page.main:
     best, saved = next(iter(first.fits), None), criterion.repairs_saved(case)
     layout.figures(
         ("NDT criterion", criterion.criterion_text(second.criterion, system),
-         "Model 2, which fits nothing: the deepest flaw that may stay in if the line is to meet its target."),
+         "Direct sampling, which fits nothing: the deepest flaw that may stay in if the line is to meet its target."),
         ("Deterministic", criterion.depth_text(worst.maif, system),
          "The deepest flaw that survives reeling with worst-case inputs (MAIF)."),
-        (f"Model 1, {FAMILIES[best.fit.family].label}" if best else "Model 1",
+        (f"Fitted MAIF, {FAMILIES[best.fit.family].label}" if best else "Fitted MAIF",
          criterion.criterion_text(best.criterion, system) if best else "none",
          first.reason or "From the distribution that fits the sampled MAIF best. Fits disagree in the tail."),
         ("Extra repairs" if saved and saved < 0 else "Repairs saved", "none" if saved is None else f"{abs(saved):,.2f}",

@@ -86,8 +86,8 @@ def overview() -> None:
         ),
         (
             "ERF > 1",
-            f"{(features['erf'] > 1).sum():,}",
-            "Repaired ones included. ERF is MAOP ÷ safe pressure.",
+            f"{(unrepaired['erf'] > 1).sum():,}",
+            "Unrepaired features. The estimated repair factor (ERF) is MAOP ÷ safe pressure.",
         ),
         *[("Clusters", f"{len(sizes):,}", clustering)] * bool(rule),
         ("Girth welds", f"{counts.get('weld', 0):,}"),

@@ -31,14 +31,14 @@ with third.container(gap=None):
     cumulative = st.toggle(
         "Cumulative", key="cumulative", bind="query-params", help="Since built or last inspected."
     )
-    per_km = st.toggle("Per km", key="per_km", bind="query-params")
-
+    per_km = st.toggle(
+        "Per length", key="per_km", bind="query-params", help="Per km, or in US units per mile."
+    )
     with_average = scope.average_switch()
 
 ids = tuple(line.id for line in shown)
-risk, annual = (
-    stored.risk(ids, Measure(*own, with_average)) for own in ((cumulative, per_km), (False, False))
-)
+risk = stored.risk(ids, Measure(cumulative, per_km, with_average, per_km and layout.system() == "US"))
+annual = stored.risk(ids, Measure(with_average=with_average))
 table, currency = risk.table(year), risk.criteria["currency"]
 layout.verdict(*reporting.headline(risk, table, year))
 crossing = table["year_over_limit"].fillna(0).between(year + 1, year + 5) & (table["status"] != OVER)

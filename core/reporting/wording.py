@@ -80,14 +80,13 @@ def precision(cov: float) -> str:
 def method_text(method: str, cov: float) -> str:
     """The method and its precision."""
     names = [METHOD_LABELS.get(name, name.capitalize()) for name in method.split(", ")]
+    if method in ("quadrature", "exact"):
+        return "Computed without sampling"
     if cov == 0:
         return f"{', '.join(names)}, no sampling error"
     if math.isfinite(cov):
         return f"{', '.join(names)}, CoV {cov:.1%}"
-    known = {"quadrature": "no sampling error", "exact": "no sampling error"}
-    return (
-        f"{', '.join(names)}, {known.get(method, 'precision unknown' if math.isnan(cov) else 'upper bound')}"
-    )
+    return f"{', '.join(names)}, {'precision unknown' if math.isnan(cov) else 'upper bound'}"
 
 
 def result_text(result: Result) -> str:
@@ -105,7 +104,7 @@ def verdict(
         return False, f"It has probably failed already at year 0 (probability {probability(curve.pf[0])})."
     if over is not None:
         when = f"year {over}" if first_year is None else f"{first_year + over} (year {over})"
-        return False, f"{subject} passes {goal} in {when}."
+        return False, f"{subject} exceeds {goal} in {when}."
     if np.isnan(curve.annual[1:]).any() or (curve.annual[1:] > target).any():
         return None, f"This method cannot tell whether {goal} holds in every year."
     if curve.pf[0] > target and not curve.is_upper_bound[0]:

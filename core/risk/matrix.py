@@ -10,6 +10,7 @@ from ..arrays import Array
 from ..cases import Case
 from ..reliability import series, series_lower_bound
 from ..reliability.trees import FaultTree
+from ..units import M_PER_MILE
 from .actions import Actions, actions
 from .criteria import band_edges
 from .industry.baseline import CAUSES, average_rates
@@ -42,10 +43,16 @@ class Measure:
     per_km: bool = False
     with_average: bool = False
     """Whether the industry average stands in for what is not assessed."""
+    in_miles: bool = False
+    """With `per_km`, it is per mile. The limit follows, so that the same segments are over it."""
+
+    @property
+    def basis(self) -> str:
+        return "segment" if not self.per_km else "mile" if self.in_miles else "km"
 
     @property
     def text(self) -> str:
-        return f"{'cumulative' if self.cumulative else 'annual'}, per {'km' if self.per_km else 'segment'}"
+        return f"{'cumulative' if self.cumulative else 'annual'}, per {self.basis}"
 
 
 class NetworkRisk:
@@ -55,6 +62,10 @@ class NetworkRisk:
         self.length_km = (segments["end_m"] - segments["start_m"]).to_numpy() / 1000
         self.assessed: Array = ~np.isnan(curves.annual[:, :, 0])
         self.limit: float = criteria["cumulative_risk_limit" if self.measure.cumulative else "risk_limit"]
+        unit_km = M_PER_MILE / 1000 if self.measure.basis == "mile" else 1.0
+        self.limit *= unit_km
+        self.lengths = self.length_km / unit_km if self.measure.per_km else np.ones(len(segments))
+        """What each segment's figures are divided by."""
 
         own = hazard_of(curves.cumulative if self.measure.cumulative else curves.annual)
         total = np.where(self.assessed.any(axis=1, keepdims=True), own.sum(axis=1), np.nan)
@@ -65,7 +76,7 @@ class NetworkRisk:
         by_number = numbers / np.maximum(numbers.sum(axis=1, keepdims=True), 1e-300)
         self.tree_warnings: dict[int, list[str]] = {}
         self._apply_trees(total)
-        lengths = self.length_km[:, None] if self.measure.per_km else np.ones((len(segments), 1))
+        lengths = self.lengths[:, None]
         self.segment_pf, self.pf = -np.expm1(-total), -np.expm1(-total / lengths)
         """By segment and year: for the whole segment, and in the measure asked for."""
         self.threat_pf = np.where(self.assessed[..., None], -np.expm1(-own / lengths[..., None]), np.nan)
@@ -216,7 +227,7 @@ class NetworkRisk:
 
     def total(self, year: int) -> float:
         """The risk of all assessed segments together; NaN if there are none."""
-        risk = self.risk[:, self.column(year)] * (self.length_km if self.measure.per_km else 1.0)
+        risk = self.risk[:, self.column(year)] * self.lengths
         return float(np.nansum(risk)) if np.isfinite(risk).any() else np.nan
 
     def table(self, year: int) -> pd.DataFrame:

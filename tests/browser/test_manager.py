@@ -18,7 +18,7 @@ def test_from_a_red_cell_to_a_design_that_passes(new_user, demo_copy):
         assert "must sum to 1" in user.text
         expect(user.page.get_by_role("button", name="Save the event tree")).to_be_disabled()
 
-        user.click("Find a design that passes", role="link")
+        user.click("Find a design that", role="link")
         assert user.verdict.startswith("Not acceptable")
         assert user.click("Try this design").verdict.startswith("Acceptable")
         user.click("Apply to the segment").click("Yes, apply")

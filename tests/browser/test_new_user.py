@@ -24,7 +24,7 @@ PLAN_FIGURES = ("Digs planned", "Required by rule", "Reinspect by", "Safe pressu
 def workbook(tmp_path):
     """A workbook of three runs, and the figures of its sheet 2022. It is synthetic where the real one is absent."""
     if REAL.exists():
-        return REAL, (1619, 2624, 12, 62, 17)
+        return REAL, (1619, 2624, 12, 62, 14)
     with pd.ExcelWriter(tmp_path / "runs.xlsx", engine="xlsxwriter") as writer:
         for year in (2007, 2015, 2022):
             rows = synthetic_listing(3000, 300, 8.7376, years_on=(year - 2007) / 3)
@@ -38,7 +38,7 @@ def workbook(tmp_path):
         kinds["Metal loss"],
         kinds["Manufacturing metal loss"],
         1,
-        2,
+        1,
     )
 
 

@@ -3,7 +3,7 @@ from copy import copy
 from core.risk.threats.threat_curves import this_year
 from core.risk.trees.edits import TEMPLATE
 from core.risk.trees.open_psa import to_xml
-from tests.samples import add_line, add_run
+from tests.samples import add_line, add_run, segment
 
 
 def add_event(user, name, probability):
@@ -37,3 +37,8 @@ def test_an_outside_model_is_solved_or_refused(user):
     assert "0.001184" in user.open("fault-tree?pipeline=outside").upload("model.xml", model).verdict
     assert "3 minimal cut sets" in user.tab("Cut sets").text and "The link leaves this model out" in user.text
     assert "not well-formed" in user.upload("broken.xml", "<opsa-mef>").text and "0.001184" not in user.text
+
+
+def test_a_line_of_one_segment_opens_on_its_threats(visitor, database):
+    line = add_line(database, chain=[segment()])[0]
+    assert visitor.open(f"fault-tree?pipeline={line}").figure("Threats assessed") == "0 of 6"

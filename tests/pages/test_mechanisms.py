@@ -8,7 +8,7 @@ def test_the_tabs_of_external_corrosion(user):
     user.open("external-corrosion").expand(".start").click("Example: two-mode-corrosion")
     assert "year 9" in user.verdict
     for tab, words in {
-        "Per km": "per km after 30 years",
+        "Per length": "per km after 30 years",
         "Allowable pressure": "γm 0.85",
         "Tornado": "The line is the case itself",
         "Importance": "At the design point",
@@ -119,3 +119,14 @@ def test_a_case_report_matches_its_page(user):
     user.open("external-corrosion?units=US").fill("Wall", 0.76)
     report = user.download("Download report").decode()
     assert user.verdict in report and f">{user.figure('Cumulative Pf')}<" in report and " psi" in report
+
+
+def test_us_units_give_miles_and_an_old_tab_name_still_opens(user):
+    per_km, per_mile = (
+        float(user.open(f"mechanical-damage?units={u}").figure("Annual Pf")) for u in ("SI", "US")
+    )
+    assert per_mile == pytest.approx(1.609 * per_km, rel=0.05) and "per mile" in user.verdict
+    assert "probability per mi" in user.open("external-corrosion?units=US&corrosion_tab=Per+km").text
+    over = user.open("?per_km=true").figure("Over the limit"), user.figure("Total risk")
+    assert (user.open("?per_km=true&units=US").figure("Over the limit"), user.figure("Total risk")) == over
+    assert "annual, per mile" in user.text

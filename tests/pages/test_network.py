@@ -38,7 +38,7 @@ def test_a_budget_travels_whole_in_its_link(user):
     plain = user.open("budget").fill("Or exactly", 3e6).fill("Years", 3).verdict
     user.tab("Pin or forbid").choose("Segment", "Marsh").choose("Action", "Recoat").click("Pin")
     pinned = user.verdict
-    dearer = user.tab("Costs and effects").fill("Recoating: cost per km", 9e6).verdict
+    dearer = user.tab("Costs and effects").fill("Recoating: cost", 9e6).verdict
     assert len({plain, pinned, dearer}) == 3 and "more than the amount" in dearer
     assert user.open(user.link).verdict == dearer
     assert "cannot be read" in user.open("budget?pin=1.paint&amount=-4").text

@@ -204,13 +204,19 @@ class InternalCorrosion(MetalLoss):
         return flags
 
     def _swri_flags(self, case: Case) -> list[str]:
-        negative = np.mean(self.problem(case).prepared(case.joint().sample(4000))["base_rate"] < 0)
-        if negative < 0.2:
-            return []
-        return [
-            f"The SwRI regression gives a negative rate for {negative:.0%} of the fluids sampled, which count as "
-            "not corroding. That is outside its range, and no evidence that the fluid is harmless."
-        ]
+        x = self.problem(case).prepared(case.joint().sample(4000))
+        negative, flags = np.mean(x["base_rate"] < 0), []
+        if negative >= 0.2:
+            flags.append(
+                f"The SwRI regression gives a negative rate for {negative:.0%} of the fluids sampled, which count as "
+                "not corroding. That is outside its range, and no evidence that the fluid is harmless."
+            )
+        if _base_rate(case, x | {"co2": 1.1 * x["co2"]}).mean() < x["base_rate"].mean():
+            flags.append(
+                "With this much oxygen and so little H₂S, the SwRI regression gives a lower rate for more CO₂. That "
+                "comes from its fit, and is no protection: CO₂ corrodes. To see its effect, use de Waard's model."
+            )
+        return flags
 
 
 def _bar(x: Sample, gas: str | None = None) -> Array:

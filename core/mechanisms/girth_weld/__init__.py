@@ -28,8 +28,8 @@ class GirthWeld(Mechanism):
     label = "Girth welds"
     method_text = (
         "A flaw tears as the pipe is reeled, and is judged on a failure assessment diagram. The deepest one that "
-        "survives is the MAIF. Model 2 samples the material and integrates over flaw depth; model 1 fits a "
-        "distribution to the sampled MAIF. After Butter (2018)."
+        "survives is the MAIF. Direct sampling integrates over flaw depth; the fitted MAIF is a "
+        "distribution of sampled MAIFs. After Butter (2018)."
     )
     slowing = "Halve the load cycles on the welds"
     threat = "girth-welds"

@@ -236,12 +236,12 @@ def model_one(case: Case) -> ModelOne:
     inputs = weld.joint(case, weld.reeling_variables(case))
     maifs, capped = plain_sample(inputs, partial(weld.maif, case), case["samples"], case["seed"]).values
     if (maifs == 0).mean() > 0.001:
-        return ModelOne(maifs, [], "Model 1 has no fit: in too many welds no flaw survives.")
+        return ModelOne(maifs, [], "The MAIF cannot be fitted: in too many welds no flaw survives.")
     if capped.mean() > 0.25:
         return ModelOne(
-            maifs, [], "Model 1 has no fit: in too many welds the MAIF is past the solution's range."
+            maifs, [], "The MAIF cannot be fitted: in too many welds the MAIF is past the solution's range."
         )
     if np.ptp(maifs) < 0.01:
-        return ModelOne(maifs, [], "Model 1 has no fit: the MAIF does not vary.")
+        return ModelOne(maifs, [], "The MAIF cannot be fitted: the MAIF does not vary.")
     flaws, fits = Flaws(case), rank_distributions(maifs, MAIF_FAMILIES)
     return ModelOne(maifs, [FittedModel(case, fit, _failure(flaws, fit), maifs) for fit in fits])

@@ -51,7 +51,7 @@ _LINE: tuple[Input, ...] = (
     _count("outer_flaws", "Flaws on the outer surface", 20, 0),
     Number(
         "applied_criterion", "Criterion applied", SIZE, optional=True, positive=True, bounds=(0, 2500),
-        help="The depth above which flaws are really cut out. If it is not given, model 2's criterion applies.",
+        help="The depth above which flaws are really cut out. If it is not given, the criterion found applies.",
     ),
     Number(
         "repair_cost", "Cost of a repair", default=50_000, bounds=(0, 1e10), assumed=True,

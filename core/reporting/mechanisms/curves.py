@@ -1,6 +1,9 @@
 """Figures of failure curves and of what drives them."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import compress
+from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
@@ -9,8 +12,8 @@ from ...arrays import Array
 from ...cases import Case
 from ...cases.inputs import Measured
 from ...mechanisms.corrosion.external import CapacityPath
-from ...reliability import Curve, Swing
-from ...units import PRESSURE, UnitSystem
+from ...reliability import Curve, Result, Swing
+from ...units import M_PER_MILE, PRESSURE, UnitSystem
 from ..style import (
     BLUE,
     COLOURS,
@@ -78,6 +81,19 @@ def failure_curve(curve: Curve, target: float, basis: str = "defect", height: in
     return figure.update_layout(hovermode="x unified", legend_traceorder="normal")
 
 
+def on_length(curve: Curve, target: float, basis: str, system: UnitSystem) -> tuple[Curve, float, str]:
+    """In US units, what is per km becomes per mile, and so does its target."""
+    if (basis, system) != ("km", "US"):
+        return curve, target, basis
+
+    def per_mile(pf: Any) -> Any:
+        with np.errstate(divide="ignore"):
+            return -np.expm1(M_PER_MILE / 1000 * np.log1p(-pf))
+
+    scaled = {name: per_mile(getattr(curve, name)) for name in ("pf", "annual", "lower", "upper")}
+    return replace(curve, **scaled), float(per_mile(target)), "mile"
+
+
 def band(
     figure: go.Figure, x: Array, lower: Array, upper: Array, colour: str, name: str, in_legend: bool = True
 ) -> None:
@@ -138,14 +154,20 @@ def tornado(swings: Sequence[Swing], base: float, case: Case, system: UnitSystem
     figure = new_figure(x_title, "", height=130 + 34 * len(swings))
     items = [case.declaration.input(swing.name) for swing in swings]
     units = [item.quantity.unit(system) for item in items if isinstance(item, Measured)]
-    decades = log_range(
-        base, *(result.pf for swing in swings for result in (swing.low, swing.high)), floor=least
-    )
+    # Holding the one input whose scatter causes the failures takes them all away. That is said, and not drawn.
+    is_cause = np.array([max(swing.low.pf, swing.high.pf) < least < base for swing in swings], bool)
+    drawn = (result.pf for swing in compress(swings, ~is_cause) for result in (swing.low, swing.high))
+    decades = log_range(base, *drawn, floor=least)
+    for item in compress(items, is_cause):
+        figure.add_annotation(
+            x=0, xref="paper", y=item.label, xanchor="left", showarrow=False, align="left",
+            text=f"Its scatter causes the failures:<br>held low or high, Pf is under {least:.0e}",
+        )  # fmt: skip
     for name, colour, pattern, ends in (
         ("Input low (10th percentile, or −10%)", BLUE, "", [(s.low_value, s.low) for s in swings]),
         ("Input high (90th percentile, or +10%)", ORANGE, "/", [(s.high_value, s.high) for s in swings]),
     ):
-        pf = np.maximum([result.pf for _, result in ends], 10 ** decades[0])
+        pf = np.where(is_cause, base, np.maximum([result.pf for _, result in ends], 10 ** decades[0]))
         figure.add_bar(
             y=[item.label for item in items],
             x=np.abs(pf - base),
@@ -158,10 +180,23 @@ def tornado(swings: Sequence[Swing], base: float, case: Case, system: UnitSystem
                 for unit, (value, result) in zip(units, ends, strict=True)
             ],
             hoverinfo="y+text",
+            text=[
+                f"◀ {_end(result)}" * bool(result.pf < end < base)
+                for (_, result), end in zip(ends, pf, strict=True)
+            ],
+            textposition="outside",
+            constraintext="none",
+            textfont={"size": 10},
         )
     figure.add_vline(base, line={"color": GREY})
     figure.update_xaxes(type="log", exponentformat="e", range=decades, dtick=1, showgrid=True)
     return figure.update_layout(barmode="group", bargap=0.25, yaxis_autorange="reversed")
+
+
+def _end(result: Result) -> str:
+    return (
+        "ends at 0" if not result.pf else f"ends {'under' if result.is_upper_bound else 'at'} {result.pf:.0e}"
+    )
 
 
 def bars(values: Mapping[str, float], x_title: str) -> go.Figure:

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-import numpy as np
 import pandas as pd
 
 from ...cases import Case
@@ -195,7 +194,7 @@ def _segment_answer(found: Findings) -> tuple[Verdict, Figures]:
 
 def _matrix_and_money(found: Findings, system: UnitSystem) -> Section:
     risk, column, currency = found.risk, found.risk.column(found.year), found.risk.criteria["currency"]
-    lengths = risk.length_km if risk.measure.per_km else np.ones(len(risk.length_km))
+    lengths = risk.lengths
     amounts = pd.Series(lengths @ risk.threat_risk[..., column], list(risk.curves.threats.values()))[
         risk.assessed.any(axis=0)
     ]

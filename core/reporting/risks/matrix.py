@@ -214,7 +214,7 @@ def _risk_axis(
 
 
 def risk_title(risk: NetworkRisk, name: str = "Risk") -> str:
-    per = ("" if risk.measure.cumulative else " a year") + (" per km" if risk.measure.per_km else "")
+    per = ("" if risk.measure.cumulative else " a year") + f" per {risk.measure.basis}" * risk.measure.per_km
     return f"{name} ({risk.criteria['currency']}{per})"
 
 
@@ -249,8 +249,10 @@ def along_line(risk: NetworkRisk, table: pd.DataFrame, system: UnitSystem) -> go
 
 def over_time(risk: NetworkRisk, year: int) -> go.Figure:
     """The risk of all segments together, and each threat's part of it."""
-    figure = new_figure("Year", label(risk_title(risk, "Total risk").replace(" per km", "")), 360)
-    lengths = risk.length_km[:, None, None] if risk.measure.per_km else 1.0
+    figure = new_figure(
+        "Year", label(risk_title(risk, "Total risk").replace(f" per {risk.measure.basis}", "")), 360
+    )
+    lengths = risk.lengths[:, None, None]
     totals = (risk.threat_risk * lengths).sum(axis=0)
     whole = np.array([risk.total(year) for year in risk.curves.years])
     years, assessed = risk.curves.years, np.asarray(risk.assessed.any(axis=0))

@@ -1,6 +1,7 @@
 """What can be done to a segment, what each thing costs, and how much it helps."""
 
 from ...cases import Declaration, Number
+from ...units import NUMBER, PER_KM, Quantity
 from ..threats.threat_curves import DERATING
 
 DIG, REINSPECT, RESTRICT, PROTECT_CATHODICALLY = "dig", "reinspect", "restrict", "cathodic-protection"
@@ -19,8 +20,8 @@ MEASURES = tuple(ACTIONS)[1:]
 MOST_YEARS = 10
 
 
-def _cost(name: str, label: str, default: float, meaning: str = "") -> Number:
-    return Number(name, label, default=default, bounds=(0, 1e10), assumed=True, help=meaning)
+def _cost(name: str, label: str, default: float, meaning: str = "", per: Quantity = PER_KM) -> Number:
+    return Number(name, label, per, default=default, bounds=(0, 1e10), assumed=True, help=meaning)
 
 
 def _share(name: str, label: str, default: float, meaning: str = "") -> Number:
@@ -38,13 +39,14 @@ class Measures(Declaration):
         _share("dig_removes", "Dig: share of its anomalies' risk removed", 1.0),
         _cost(
             "inspection_cost",
-            "Inspection: cost per km",
+            "Inspection: cost",
             5000.0,
             "Tools are launched for a whole line; each segment pays its share.",
         ),
         Number(
             "digs_per_km",
-            "Inspection: digs per km that follow",
+            "Inspection: digs that follow",
+            PER_KM,
             default=0.2,
             bounds=(0, 100),
             assumed=True,
@@ -62,22 +64,23 @@ class Measures(Declaration):
             "Pressure restriction: cost a year",
             250_000.0,
             "Lost throughput, for each segment.",
+            NUMBER,
         ),
         _share("restriction_credit", "Pressure restriction: share of its computed effect", 1.0),
-        _cost("protection_cost", "Cathodic protection: cost per km", 15_000.0),
+        _cost("protection_cost", "Cathodic protection: cost", 15_000.0),
         _share("protection_leaves", "Cathodic protection: share of external corrosion growth left", 0.5),
-        _cost("recoat_cost", "Recoating: cost per km", 400_000.0),
+        _cost("recoat_cost", "Recoating: cost", 400_000.0),
         _share("recoat_leaves", "Recoating: share of external corrosion and SCC growth left", 0.1),
         _cost(
             "guard_cost",
-            "Protection against excavation: cost per km",
+            "Protection against excavation: cost",
             50_000.0,
             "Markers, patrols, tape, and slabs at crossings.",
         ),
         _share("guard_leaves", "Protection against excavation: share of hits left", 0.4),
         _cost(
             "replacement_cost",
-            "Replacement: cost per km of 600 mm pipe",
+            "Replacement: cost for 600 mm (24 in) pipe",
             1_500_000.0,
             "In proportion to the diameter.",
         ),

@@ -192,7 +192,7 @@ def threat_curves(given: SegmentInputs, cases_only: bool = False) -> list[Threat
                     _add_case(parts, given, cases[threat], unseen_km)
                 else:
                     parts.warnings.append(
-                        f"{unseen_km:.3g} km of the segment was not inspected and has no case."
+                        f"{unseen_km:.3g} km of the segment was not inspected, and is not assessed yet."
                     )
                     parts.failed = True
         except PipeRiskError as error:

@@ -31,19 +31,23 @@ def show_answer(page: CasePage) -> Curve:
     """The verdict, the headline figures and the failure curve."""
     case, mechanism = page.case, mechanism_of(page.case)
     with page.main:
-        curve, last = solve(case), case["years"]
+        solution, last = solve(case), case["years"]
+        curve, target, basis = curves.on_length(solution, case["target"], mechanism.basis, layout.system())
         layout.figures(
             (f"Cumulative Pf, {last} years", wording.probability(curve.pf[-1], curve.is_upper_bound[-1]),
-             f"The probability that one {mechanism.basis} has failed by then."),
+             f"The probability that one {basis} has failed by then."),
             (f"Annual Pf, year {last}", wording.probability(curve.annual[-1], curve.annual_is_upper_bound[-1]),
              "The probability of failing during that year, if it has not failed before."),
             ("Precision (CoV)", wording.precision(curve.worst_cov),
              "The sampling error of the cumulative curve in its worst year. It leaves out any error in the inputs."),
         )  # fmt: skip
-        layout.chart(curves.failure_curve(curve, case["target"], mechanism.basis), "curve")
-        layout.caption(f"Per {mechanism.basis}. {wording.method_text(curve.method, curve.worst_cov)}.")
+        layout.chart(curves.failure_curve(curve, target, basis), "curve")
+        converted = f" The target is set per km, as {case['target']:g}." * (basis != mechanism.basis)
+        layout.caption(f"Per {basis}. {wording.method_text(curve.method, curve.worst_cov)}.{converted}")
     with page.answer:
-        acceptable, sentence = wording.verdict(curve, case["target"], mechanism.basis_text(case))
+        acceptable, sentence = wording.verdict(
+            curve, target, mechanism.basis_text(case).replace(mechanism.basis, basis, 1)
+        )
         if (case.title or "").startswith(LISTED) and "found_depth" in case.settings:
             acceptable, sentence = (
                 None,
@@ -51,7 +55,7 @@ def show_answer(page: CasePage) -> Curve:
             )
         layout.verdict(acceptable, sentence)
         layout.warnings([*mechanism.warnings(case), *curve.warnings])
-    return curve
+    return solution
 
 
 def show_details(case: Case, own: Tabs | None = None) -> None:
@@ -94,7 +98,7 @@ def show_tornado(case: Case, remark: str = _FIXED_INPUTS) -> None:
         return
     layout.chart(curves.tornado(swings, base.pf, case, layout.system(), title))
     st.caption(
-        f"The line is the case itself, {wording.result_text(base)}. A bar that reaches the left edge goes farther. "
+        f"The line is the case itself, {wording.result_text(base)}. A bar that is cut short says where it ends. "
         f"{remark}"
     )
     layout.download_table(swing_table(swings), "tornado")

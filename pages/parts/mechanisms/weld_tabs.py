@@ -93,7 +93,7 @@ def distributions(page: CasePage) -> None:
     if model.fits:
         layout.short_table(criterion.fits_table(case, system), "maif-fits")
         st.caption(
-            "BIC judges the bulk of the sample. The criterion lies in its tail, which model 2 samples instead."
+            "BIC judges the bulk of the sample. The criterion lies in its tail, which direct sampling samples instead."
         )
 
 
@@ -118,7 +118,8 @@ def repairs(page: CasePage) -> None:
     if (saved := criterion.repairs_saved(case)) is not None:
         cost = wording.money(abs(saved) * case["repair_cost"], stored.read(settings.criteria)["currency"])
         st.write(
-            f"Against the deterministic criterion, model 2 {'adds' if saved < 0 else 'saves'} **{abs(saved):,.2f}** "
+            f"Against the deterministic criterion, direct sampling {'adds' if saved < 0 else 'saves'} "
+            f"**{abs(saved):,.2f}** "
             f"expected repairs, which cost **{layout.plain(cost)}**."
         )
     layout.chart(criterion.repairs(case, system))
@@ -214,7 +215,7 @@ def sample_size(page: CasePage) -> None:
     by_size = _studied(page.case, studies.convergence, "Solving with each size of sample")
     layout.chart(study_figures.settling(by_size, layout.system()))
     st.caption(
-        "The bars are model 2's 95% interval. More samples do not mend a fit whose tail has the wrong shape."
+        "The bars are the directly sampled 95% interval. More samples do not mend a fit whose tail has the wrong shape."
     )
     layout.table(
         study_figures.compared_table(list(by_size.values()), "Samples", layout.system()), "sample-size"

@@ -42,7 +42,7 @@ def show_segment(risk: NetworkRisk, row: pd.Series, year: int) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             menu.link("fault-tree", "Fault tree and consequences", segment=row["id"], year=year)
             if row["status"] != NOT_ASSESSED:
-                menu.link("design", "Find a design that passes", **{"from": row["id"]}, year=year)
+                menu.link("design", "Find a design that meets the limit", **{"from": row["id"]}, year=year)
             report_menu(int(row["pipeline_id"]), int(row["id"]), year, risk.measure)
             with st.popover("Open a threat"):
                 for threat, label in risk.curves.threats.items():

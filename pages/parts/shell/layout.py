@@ -11,7 +11,7 @@ import streamlit as st
 
 from core.errors import PipeRiskError
 from core.files.formats.export import to_csv
-from core.units import UnitSystem
+from core.units import UnitSystem, with_us_units
 
 _STYLES = """
 .stMainBlockContainer { padding-top: 2.6rem; padding-bottom: 3rem; }
@@ -24,6 +24,10 @@ _STYLES = """
 @media (max-width: 640px) {
     .stColumn:has(.stMetric):not(:has(.stColumn)) { min-width: 40% !important; }
     .stColumn:not(:has(.stElementContainer), .st-key-matrix *) { display: none; }
+    /* The toolbar would cover the legend. The sliders scroll under the chart, so that both stay in sight. */
+    .js-plotly-plot .modebar-container { display: none; }
+    .stColumn:has(.st-key-sliders) { order: 1; }
+    .st-key-sliders { max-height: 33vh; overflow-y: scroll; box-shadow: inset 0 -12px 10px -10px #8888; & > * { flex: none; } }
     /* A table scrolls sideways, since a probability broken after its "e-" would be misread. */
     .stTable td p { width: max-content; max-width: 18rem; }
     .stTable td:first-child p { max-width: 8rem; }
@@ -61,12 +65,16 @@ def plain(text: object) -> str:
     return re.sub(r"(\\:(?=\w+\\[:/_]|\\/)|www(?=\\\.)|\\@)", "\\1\u2060", escaped)
 
 
+def _in_units(message: str) -> str:
+    return with_us_units(message) if system() == "US" else message
+
+
 def error(problem: object) -> None:
-    st.error(plain(problem), icon=":material/error:")
+    st.error(plain(_in_units(str(problem))), icon=":material/error:")
 
 
 def warnings(texts: Iterable[str]) -> None:
-    shown = [plain(text.removeprefix("Warning: ")) for text in dict.fromkeys(texts)]
+    shown = [plain(_in_units(text.removeprefix("Warning: "))) for text in dict.fromkeys(texts)]
     if shown:
         st.warning("\n\n".join(text[0].upper() + text[1:] for text in shown), icon=":material/warning:")
 

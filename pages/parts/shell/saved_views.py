@@ -10,6 +10,7 @@ LINK_VERSION = 1
 # Streamlit carries a bound widget's value to any page that binds the same name, so each name has one meaning.
 SHARED_PARAMETERS = ("units", "year", "cumulative", "average")
 _RENAMED = {"run-comparison": {"between": "with_between"}, "fault-tree": {"view": "tree_view"}}
+_RENAMED_TABS = {("corrosion_tab", "Per km"): "Per length"}
 
 
 def follow_link(page: str = "") -> None:
@@ -20,9 +21,11 @@ def follow_link(page: str = "") -> None:
             "This link is from a newer version of PipeRisk, and may not open as it was sent."
         )
     address.publish("v", LINK_VERSION)
-    renamed = _RENAMED.get(page, {})
-    if renamed.keys() & st.query_params.keys():
-        parameters = {renamed.get(name, name): value for name, value in st.query_params.to_dict().items()}
+    renamed, given = _RENAMED.get(page, {}), st.query_params.to_dict()
+    parameters = {
+        renamed.get(name, name): _RENAMED_TABS.get((name, value), value) for name, value in given.items()
+    }
+    if parameters != given:
         st.switch_page(menu.script(page), query_params=parameters)
     if (code := st.query_params.get("saved")) is None:
         return

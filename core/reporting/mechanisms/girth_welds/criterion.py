@@ -103,7 +103,7 @@ def _criteria(case: Case, count: int = 120) -> Array:
 
 
 def _mark_criteria(figure: go.Figure, case: Case, system: UnitSystem) -> None:
-    marks = {"Model 2": model_two(case).criterion.depth, "Deterministic": deterministic(case).maif}
+    marks = {"Direct sampling": model_two(case).criterion.depth, "Deterministic": deterministic(case).maif}
     shown = sorted((depth, name) for name, depth in marks.items() if depth is not None)
     for (depth, name), side in zip(shown, ("left", "right"), strict=False):
         figure.add_vline(
@@ -120,9 +120,9 @@ def failure_against_criterion(case: Case, system: UnitSystem) -> go.Figure:
     pf, sd = np.array([(failure.pf(k), failure.sd(k)) for k in depths]).T
     seen, reach = pf > 0, np.exp(Z95 * sd / np.maximum(pf, 1e-300))
     band(figure, unit.show(depths[seen]), (pf / reach)[seen], (pf * reach)[seen], BLUE, "95% interval", False)
-    lines = {"Model 2": np.where(seen, pf, np.nan)}
+    lines = {"Direct sampling": np.where(seen, pf, np.nan)}
     for fitted in model_one(case).fits:
-        lines[f"Model 1: {FAMILIES[fitted.fit.family].label}"] = np.array(
+        lines[f"Fitted MAIF: {FAMILIES[fitted.fit.family].label}"] = np.array(
             [fitted.failure.pf(k) for k in depths]
         )
     for index, (name, values) in enumerate(lines.items()):
@@ -201,8 +201,8 @@ def repairs_saved(case: Case) -> float | None:
 
 def repairs_table(case: Case, system: UnitSystem) -> pd.DataFrame:
     model, unit = model_two(case), SIZE.unit(system)
-    named = {"Deterministic": deterministic(case).maif, "Model 2": model.criterion.depth}
-    named |= {f"Model 1: {FAMILIES[f.fit.family].label}": f.criterion.depth for f in model_one(case).fits}
+    named = {"Deterministic": deterministic(case).maif, "Direct sampling": model.criterion.depth}
+    named |= {f"Fitted MAIF: {FAMILIES[f.fit.family].label}": f.criterion.depth for f in model_one(case).fits}
     named["Applied"] = case["applied_criterion"]
     steps = np.arange(0.5, _criteria(case)[-1], 0.5 * math.ceil(_criteria(case)[-1] / 10))
     rows = []

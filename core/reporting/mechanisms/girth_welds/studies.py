@@ -73,10 +73,10 @@ def _shown(found: Criterion | None, system: UnitSystem) -> float:
 
 def _series(rows: Sequence[Compared], system: UnitSystem) -> dict[str, list[float]]:
     fitted = {
-        f"Model 1: {FAMILIES[family].label}": [_shown(row.model_one.get(family), system) for row in rows]
+        f"Fitted MAIF: {FAMILIES[family].label}": [_shown(row.model_one.get(family), system) for row in rows]
         for family in MAIF_FAMILIES
     }
-    return {"Model 2": [_shown(row.model_two, system) for row in rows], **fitted}
+    return {"Direct sampling": [_shown(row.model_two, system) for row in rows], **fitted}
 
 
 def compared_table(rows: Sequence[Compared], title: str, system: UnitSystem) -> pd.DataFrame:
@@ -116,7 +116,7 @@ def settling(by_size: Mapping[int, Compared], system: UnitSystem) -> go.Figure:
 
 def tornado(case: Case, swings: Mapping[str, tuple[Held, Held]], system: UnitSystem) -> go.Figure:
     """Bars from the case's own criterion to that with one input held low or high."""
-    figure = new_figure(SIZE.unit(system).title("NDT criterion, model 2"), "", 130 + 34 * len(swings))
+    figure = new_figure(SIZE.unit(system).title("NDT criterion, direct sampling"), "", 130 + 34 * len(swings))
     base, labels = (
         _shown(model_two(case).criterion, system),
         [case.declaration.input(n).label for n in swings],

@@ -15,7 +15,7 @@ from ..curves import lines
 from .criterion import depth_text
 
 _LIMITS = {
-    "probabilistic": "Reeling, model 2",
+    "probabilistic": "Reeling, direct sampling",
     "deterministic": "Reeling, deterministic",
     "fatigue": "Fatigue and fracture",
 }

@@ -21,7 +21,7 @@ def answer(case: Case, view: View) -> Answer:
     return Answer(
         criterion.verdict(case, system),
         [
-            ("NDT criterion", criterion.criterion_text(model.criterion, system), "Model 2."),
+            ("NDT criterion", criterion.criterion_text(model.criterion, system), "Direct sampling."),
             ("Deterministic", criterion.depth_text(worst.maif, system), "The MAIF with worst-case inputs."),
         ],
         [
