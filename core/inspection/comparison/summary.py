@@ -15,7 +15,9 @@ SHRUNK_PCT = 20
 """A deep feature that then reads this much shallower needs explaining."""
 TOOL_DEPTHS = (15, 40)
 FEWEST_PAIRS = 20
+"""With fewer corrosion features matched, the measured growth is not offered to the forecast."""
 FEWEST_STEADY = 8
+"""Manufacturing features do not grow, so this many in both runs measure the bias between the tools."""
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from .descriptions import Labels
 from .ledger import WARNING, Ledger
 
 USUAL_JOINT_M = 12.2
+"""40 ft. It stands for a joint that is not listed, where the listing gives no lengths to take a median of."""
 
 
 def last_where(present: Mask) -> Indices:

@@ -12,6 +12,7 @@ from .positions import Line
 from .remarks import remarked_repairs
 
 LONGEST_REPAIR_M, LONGEST_RECOAT_M, _MARKERS_APART_M = 30.0, 300.0, 13.0
+"""Ends farther apart are not paired: a wrong repair hides live defects. Markers pair within about one joint."""
 _SLACK_M = 1e-6
 
 _COVER = r"(sleeve|wrap|clock ?spring|repair clamp|composite( repair)?)"
