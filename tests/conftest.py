@@ -1,3 +1,4 @@
+import gc
 import os
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,6 +18,8 @@ settings.register_profile("deep", max_examples=600, deadline=None, database=None
 settings.load_profile("quick")  # or pass --hypothesis-profile deep
 # Hypothesis also draws constants from whichever source files are loaded, so a seed alone would not fix its cases.
 providers._get_local_constants = providers.Constants
+
+gc.set_threshold(20_000, 10, 100)  # full collections walk every object of the libraries
 
 ROOT = Path(__file__).parents[1]
 

@@ -33,7 +33,7 @@ _ROWS = f"""SELECT run_id, "row", distance_m, joint, joint_length_m, offset_m, k
         coalesce(found.length_mm, field_length_mm) AS field_length_mm,
         {inspections.REPAIRED} AS repaired
     FROM features f LEFT JOIN field_depths d USING (run_id, "row") LEFT JOIN findings found USING (run_id, "row")
-    WHERE run_id = ? AND counted AND list_contains(?, kind) ORDER BY distance_m, "row" """
+    WHERE run_id = ? AND counted AND list_contains(?, kind)"""
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ def located(tx: Transaction, pipeline_id: int, run_id: int | None = None) -> Loc
 
 
 def listed(tx: Transaction, run: Run, kinds: tuple[str, ...]) -> pd.DataFrame:
-    rows = tx.frame(_ROWS, run.id, list(kinds))
+    rows = inspections.in_order(tx, _ROWS, run.id, list(kinds))
     return rows.assign(run_year=run.year, run_time=run.time)
 
 

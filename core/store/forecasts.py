@@ -72,8 +72,13 @@ class Forecast:
         return Inspected(self.run, stretch, features, self.model, self.settings)
 
 
-def forecast(tx: Transaction, run_id: int, trying: int | None = None) -> Forecast:
-    """`trying` is the id of a comparison whose growth is to be taken as in force, or 0 for none."""
+def forecast(
+    tx: Transaction, run_id: int, trying: int | None = None, listed: pd.DataFrame | None = None
+) -> Forecast:
+    """`trying` is the id of a comparison whose growth is to be taken as in force, or 0 for none.
+
+    `listed` are the run's `features`, if they have been read already.
+    """
     run = inspections.run(tx, run_id)
     settings, used = (
         network.pipeline(tx, run.pipeline_id).assessment,
@@ -88,7 +93,7 @@ def forecast(tx: Transaction, run_id: int, trying: int | None = None) -> Forecas
         and settings.variables["depth_rate"] == used.depth_rate
     ):
         settings = settings.changed(depth_rate=used.replaced)
-    model, known = _modelled(tx, run, settings, compared, is_measured)
+    model, known = _modelled(tx, run, settings, compared, is_measured, listed)
     if isinstance(model, Measured) and not (used and wanted == used.comparison_id):
         settings = settings.changed(depth_rate=model.mean_rate)
     notes = [
@@ -111,7 +116,12 @@ def _comparison(tx: Transaction, run: Run, wanted: int) -> Compared | None:
 
 
 def _modelled(
-    tx: Transaction, run: Run, settings: Case, compared: Compared | None, is_measured: bool
+    tx: Transaction,
+    run: Run,
+    settings: Case,
+    compared: Compared | None,
+    is_measured: bool,
+    listed: pd.DataFrame | None,
 ) -> tuple[LineModel, pd.DataFrame]:
     chain = network.segments(tx, run.pipeline_id)
     source = tx.rows("SELECT fingerprint, mapping FROM runs WHERE id = ?", run.id)[0]
@@ -124,7 +134,7 @@ def _modelled(
             if compared and known is not None and is_measured:
                 _KEPT[key] = Measured.from_json(compared.model), known
             else:
-                listed = inspections.features(tx, run.id)
+                listed = inspections.features(tx, run.id) if listed is None else listed
                 listed, model = with_model(on_segments(listed[listed["counted"]], chain), settings)
                 groups = listed.set_index("row")[["population"]]
                 _KEPT[key] = (

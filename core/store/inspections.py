@@ -4,6 +4,7 @@ import datetime
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..errors import InputError
@@ -191,13 +192,26 @@ def features(
         for name in FEATURE_COLUMNS
         if name != "field_depth_pct" and (extra or name not in ("extra", *SITE_COLUMNS))
     ]
-    found = tx.frame(
-        f"""SELECT {", ".join(columns)}, {_IN_THE_DITCH}
-        WHERE run_id = ? AND list_contains(?, kind) ORDER BY distance_m, "row" """,
-        run_id,
-        list(kinds),
+    sql = f"SELECT {', '.join(columns)}, {_IN_THE_DITCH} WHERE run_id = ? AND list_contains(?, kind)"
+    return measured_growth.with_rate_factors(tx, run_id, in_order(tx, sql, run_id, list(kinds)))
+
+
+def _simplest(tx: Transaction, sql: str, run_id: int) -> str:
+    """Looking for each feature's repairs takes seconds on a long line, even where there are none."""
+    recorded = """SELECT EXISTS (FROM covers WHERE run_id = $1 AND repair_id IS NOT NULL)
+        OR EXISTS (FROM repairs WHERE run_id = $1) OR EXISTS (FROM findings WHERE run_id = $1)"""
+    return (
+        sql
+        if tx.value(recorded, run_id)
+        else sql.replace(REPAIRED, "repaired").replace(_RECOATED, "recoated")
     )
-    return measured_growth.with_rate_factors(tx, run_id, found)
+
+
+def in_order(tx: Transaction, sql: str, run_id: int, *parameters: Any) -> pd.DataFrame:
+    """A run's rows by distance. They mostly come so already, and sorting them in SQL would double the time."""
+    found = tx.frame(_simplest(tx, sql, run_id), run_id, *parameters)
+    order = np.lexsort((found["row"], found["distance_m"]))
+    return found if (np.diff(order) == 1).all() else found.take(order).reset_index(drop=True)
 
 
 def landmarks(tx: Transaction, run_id: int) -> pd.DataFrame:
@@ -241,12 +255,9 @@ def kind_counts(tx: Transaction, run_id: int) -> dict[str, int]:
 
 def metal_loss_counts(tx: Transaction, run_id: int) -> dict[str, int]:
     """Of the features that count: how many are of each kind, and how many are `repaired`."""
-    rows = tx.rows(
-        f"""SELECT kind, count(*), count(*) FILTER ({REPAIRED}) FROM features f
-        WHERE run_id = ? AND counted AND list_contains(?, kind) GROUP BY 1""",
-        run_id,
-        list(METAL_LOSS),
-    )
+    sql = f"""SELECT kind, count(*), count(*) FILTER ({REPAIRED}) FROM features f
+        WHERE run_id = ? AND counted AND list_contains(?, kind) GROUP BY 1"""
+    rows = tx.rows(_simplest(tx, sql, run_id), run_id, list(METAL_LOSS))
     by_kind = dict.fromkeys(METAL_LOSS, 0) | {kind: count for kind, count, _ in rows}
     return by_kind | {"repaired": sum(row[2] for row in rows)}
 

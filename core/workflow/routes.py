@@ -29,7 +29,7 @@ def checked(
     others = [each for key, each in routes.as_stored(tx).items() if key in own]
     first, last = (place_text(route.longitude[end], route.latitude[end]) for end in (0, -1))
     sentence = (
-        f"The route is {unit.text(route.length_m)} long, {route.length_m / (extent[1] - extent[0]):.3f} times the "
+        f"The route is {unit.text(route.length_m)} long, {route.length_m / (extent[1] - extent[0]):.3g} times the "
         f"pipeline. The first segment starts at {first}, and the last ends at {last}."
     )
     return sentence, doubts(route, extent, surveyed, others)

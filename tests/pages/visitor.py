@@ -33,7 +33,8 @@ class Visitor:
         return self._run()
 
     def go(self, address):
-        self.address, self.app.query_params = address, {}
+        units = self.app.query_params.get("units")  # as the menu's links carry it
+        self.address, self.app.query_params = address, {"units": units} if units else {}
         self.app.switch_page(str(menu.script(address)))
         return self._run()
 

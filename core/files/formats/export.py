@@ -44,7 +44,10 @@ def csv_parts(frame: pd.DataFrame) -> Iterator[bytes]:
 
 def _array(values: pd.Series) -> pa.Array:
     if isinstance(values.dtype, pd.CategoricalDtype):
-        codes, words = values.cat.codes.to_numpy(), pa.array(values.cat.categories.astype("str").tolist(), pa.string())
+        codes, words = (
+            values.cat.codes.to_numpy(),
+            pa.array(values.cat.categories.astype("str").tolist(), pa.string()),
+        )
         return pa.DictionaryArray.from_arrays(pa.array(codes, mask=codes < 0), words)
     is_number = pd.api.types.is_numeric_dtype(values.dtype)
     array = pa.array(values if is_number else values.astype("str"), from_pandas=True)

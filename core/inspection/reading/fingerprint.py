@@ -11,8 +11,13 @@ from ...files.tables.grid import Floats, Indices
 def fingerprint(measured: list[Floats], run: str) -> tuple[str, Indices]:
     """A digest of what the tool measured, and the rows that repeat an earlier one."""
     # The odd factor keeps values with few decimals away from the edges of the rounding.
-    rounded = np.nan_to_num(np.column_stack(measured) * 997.3, nan=-1).round().astype("<i8")
-    hashes = pd.util.hash_pandas_object(pd.DataFrame(rounded), index=False).to_numpy()
-    ordered = np.argsort(hashes, kind="stable")
-    digest = hashlib.sha256(rounded[ordered].tobytes() + run.encode())
-    return digest.hexdigest(), ordered[1:][hashes[ordered[1:]] == hashes[ordered[:-1]]]
+    columns = [np.nan_to_num(values * 997.3, copy=False, nan=-1).round().astype("<i8") for values in measured]
+    hashes = pd.util.hash_pandas_object(
+        pd.DataFrame(dict(enumerate(columns)), copy=False), index=False
+    ).to_numpy()
+    ordered = np.argsort(hashes)
+    if (np.diff(hashes[ordered]) == 0).any():  # only repeats need the slower sort that keeps their order
+        ordered = np.argsort(hashes, kind="stable")
+    digest = hashlib.sha256(np.column_stack(columns).take(ordered, axis=0).data)
+    digest.update(run.encode())
+    return digest.hexdigest(), ordered[1:][np.diff(hashes[ordered]) == 0]

@@ -261,7 +261,7 @@ def as_display_table(rows: pd.DataFrame, system: UnitSystem) -> pd.DataFrame:
         "Row": rows["row"],
         distance.title("Distance"): distance.show(rows["distance_m"]).round(2),
         "Anomaly": rows["type"].astype("str"),
-        "Response": rows["response"].astype("str").replace(NO_ACTION, "none needed"),
+        "Response": rows["response"].astype("str").replace(NO_ACTION, "no action needed"),
         "Days allowed": rows["due_days"],
         "Depth (% of wall)": sized_depth(rows).round(1),
         "Dent (% of diameter)": rows["dent_pct"].round(2),
@@ -297,7 +297,7 @@ def as_display_table(rows: pd.DataFrame, system: UnitSystem) -> pd.DataFrame:
 def summary_table(rows: pd.DataFrame) -> pd.DataFrame:
     """How many of each type get each response."""
     names = rows["type"].cat.rename_categories({types.LOSS: "metal loss at a weld or in a dent"})
-    counts = pd.crosstab(names, rows["response"]).rename(columns={NO_ACTION: "none needed"})
+    counts = pd.crosstab(names, rows["response"]).rename(columns={NO_ACTION: "no action needed"})
     counts.insert(0, "listed", counts.sum(axis=1))
     table = (
         counts.map("{:,}".format).replace("0", "").rename(columns=str.capitalize).rename_axis(columns=None)

@@ -92,7 +92,7 @@ def before_and_after(
     ):
         figure.add_scatter(
             x=plan.years[shown], y=values, name=name, mode="lines", hovertemplate="%{y:.2e}",
-            line={"color": colour, "dash": dash, "width": 2.5},
+            line={"color": colour, "dash": dash, "width": 2 if dash == "solid" else 3.5},
         )  # fmt: skip
     target = float(unit.show(limit.target))
     decades = log_range(
@@ -100,5 +100,9 @@ def before_and_after(
     )
     figure.update_yaxes(type="log", exponentformat="e", range=decades, dtick=1)
     reference_line(figure, target, f"Target {level_text(limit.target, limit, system)}", log=True)
+    if not any((values > 10 ** decades[0]).any() for values in curves.values()):
+        figure.add_annotation(
+            text="Far under the target, and below this axis", xref="paper", yref="paper", showarrow=False
+        )
     figure.add_vline(plan.until, line={"color": GREY, "width": 1})
     return figure.update_layout(hovermode="x unified")

@@ -61,6 +61,8 @@ def _on_digs(plan: RepairPlan) -> tuple[bool | None, str]:
         when = f"in {first}" if first == last else f"from {first} to {last}"
         cost = money(digs["cost"].sum(), plan.currency)
         work = f"Make {counted(len(digs), 'dig')} {when} ({kinds}) for about {cost}."
+        if overdue := int((digs["due"] < pd.Timestamp.today().normalize()).sum()):
+            work += f" Already overdue: {overdue:,}."
     if plan.holds:
         return False, f"{work} {targets.capitalize()} then {hold} through {plan.until}."
     beyond = [part for part in plan.segments if (part.lost_in or np.inf) <= plan.until]

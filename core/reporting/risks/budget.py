@@ -68,6 +68,7 @@ def verdict(found: Programme) -> tuple[bool | None, str]:
         found.tables,
         found.budget.years[-1],
     )
+    were_over = (was["status"] == OVER).sum()
     over, short = len(still_over(found)), shortfall(found)
     effect = f"cuts the risk of {period(found)} from {_money(found, before)} to {_money(found, after)}"
     effect = (
@@ -77,7 +78,7 @@ def verdict(found: Programme) -> tuple[bool | None, str]:
     left = left if over else f"In {last}, no assessed segment is over the limit"
     sentences = [
         f"{_money(found, found.amount)} a year {effect}.",
-        f"{left}, against {(was['status'] == OVER).sum():,} with nothing done.",
+        left + f", against {were_over:,} with nothing done" * bool(were_over) + ".",
         short,
     ]
     unknown = int((now["status"] == NOT_ASSESSED).sum())
@@ -115,7 +116,9 @@ def rounded_up(amount: float) -> float:
 
 def headline_figures(found: Programme) -> list[tuple[str, str, str]]:
     years, before, clearing = period(found), found.before.sum(), found.budget.clearing
-    beyond = int(clearing.beyond_reach.sum())
+    beyond, over = int(clearing.beyond_reach.sum()), (found.tables[0]["status"] == OVER).sum()
+    least = f"Least to clear all but {beyond:,}" if beyond else "Least amount to clear them"
+    least = least if over > beyond else "Least amount for the rules"
     return [
         ("Risk with nothing done", _money(found, before), f"The cost of the failures expected, {years}."),
         ("Risk with the programme", _money(found, found.after.sum()), "Over the same years."),
@@ -126,7 +129,7 @@ def headline_figures(found: Programme) -> list[tuple[str, str, str]]:
         ),
         ("Still over the limit", f"{len(still_over(found)):,}", f"Segments, in {found.budget.years[-1]}."),
         (
-            f"Least to clear all but {beyond:,}" if beyond else "Least amount to clear them",
+            least,
             _money(found, rounded_up(clearing.amount)),
             "A year, with what the rules require.",
         ),

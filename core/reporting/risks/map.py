@@ -122,6 +122,7 @@ class _Canvas:
 
     def __init__(self, low: Array, high: Array, system: UnitSystem, tiles: str) -> None:
         self.figure, self.tiles, self.unit = go.Figure(), tiles, ROUTE.unit(system)
+        self.named: list[Array] = []
         self.centre = (low + high) / 2
         self.scale = _M_PER_DEGREE * np.array([np.cos(np.radians(self.centre[1])), 1.0])
         self.span_m = float(max(((high - low) * self.scale).max(), 100.0))
@@ -145,17 +146,21 @@ class _Canvas:
             self.figure.add_trace(go.Scatter(x=x, y=y, unselected={"marker": {"opacity": 1}}, **style))
 
     def name(self, route: Route, text: str) -> None:
-        if not self.tiles:
-            top = np.array([route.longitude.mean(), route.latitude.max()])
-            x, y = self.unit.show((top - self.centre) * self.scale)
-            self.figure.add_annotation(
-                x=x,
-                y=y,
-                text=label(shorten(text, 30, placeholder="…")),
-                showarrow=False,
-                yshift=11,
-                font={"size": 9},
-            )
+        """Over the route; or under it, where another name is in the way."""
+        if self.tiles:
+            return
+        for latitude, shift in ((route.latitude.max(), 11), (route.latitude.min(), -11)):
+            place = (np.array([route.longitude.mean(), latitude]) - self.centre) * self.scale
+            if not any(
+                (np.abs(place - other) < self.span_m * np.array([0.7, 0.1])).all() for other in self.named
+            ):
+                self.named.append(place)
+                x, y = self.unit.show(place)
+                text = label(shorten(text, 30, placeholder="…"))
+                self.figure.add_annotation(
+                    x=x, y=y, text=text, showarrow=False, yshift=shift, font={"size": 9}
+                )
+                return
 
     def finished(self, height: int) -> go.Figure:
         legend = {

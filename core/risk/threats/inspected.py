@@ -87,20 +87,22 @@ class Calendar:
 
     def yearly(self, curves: Curves) -> Array:
         """By feature, way of failing and year. From this year on, given that it has not failed before."""
-        ways = np.stack([curves.leaks, curves.ruptures], axis=1)
-        each = np.maximum(ways[..., self.ends] - ways[..., self.starts], 0)
-        gone = ways[..., self.now, None]
+        # With years first, picking them copies whole rows, which is several times as quick.
+        ways = np.stack([curves.leaks.T, curves.ruptures.T], axis=1)
+        each = np.maximum(ways[self.ends] - ways[self.starts], 0)
+        gone, ahead = ways[self.now], np.flatnonzero(self.ahead)
         # One that is all but sure to have failed by now, and is still there, fails this year.
-        overdue = 1e-4 * gone * gone.sum(axis=1, keepdims=True) ** 8
-        left = np.maximum(
-            1 - gone.sum(axis=1, keepdims=True), each[..., self.ahead].sum(axis=(1, 2), keepdims=True)
+        overdue = 1e-4 * gone * gone.sum(axis=0) ** 8
+        left = np.maximum(1 - gone.sum(axis=0), sum(each[year].sum(axis=0) for year in ahead)) + overdue.sum(
+            axis=0
         )
-        each[..., self.ahead & (self.starts == self.now)] += overdue
-        each[..., self.ahead] /= left + overdue.sum(axis=1, keepdims=True)
-        return each
+        each[self.ahead & (self.starts == self.now)] += overdue
+        for year in ahead:
+            each[year] /= left
+        return np.asarray(each.T)
 
     def since_run(self, curves: Curves) -> Array:
-        return np.asarray(-np.log1p(-np.minimum(curves.failures[:, self.ends], 1 - 1e-12)))
+        return np.asarray(-np.log1p(-np.minimum(curves.failures.take(self.ends, axis=1), 1 - 1e-12)))
 
 
 class StretchHazard:

@@ -20,7 +20,7 @@ from ..shell import address, layout, stored
 
 _STEPS = [0.0, *np.outer(10.0 ** np.arange(4, 10), [1, 1.5, 2, 3, 4, 5, 7]).ravel().tolist()]
 _WISH = re.compile(rf"(\d{{1,15}})\.({'|'.join(ACTIONS)})(?:\.(\d{{1,15}}))?")
-_MOST_WISHES = 200
+_MOST_WISHES, _SLIDER_REACH = 200, 200
 
 
 def yearly_amount(usual: float, currency: str) -> float:
@@ -37,7 +37,7 @@ def yearly_amount(usual: float, currency: str) -> float:
     slider, box = st.columns([3, 1], vertical_alignment="bottom")
     slider.select_slider(
         "Yearly amount",
-        sorted({*_STEPS, amount}),
+        sorted({*(step for step in _STEPS if step <= _SLIDER_REACH * max(usual, 1e5)), amount}),
         format_func=lambda value: layout.plain(money(value, currency)) if value else "0",
         key="amount_slid",
         on_change=take,

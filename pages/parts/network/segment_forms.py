@@ -118,6 +118,8 @@ def import_form() -> None:
         st.caption("A segment with the name of a stored one updates it, and keeps its cases.")
         if stored.button(f"Import {len(everything):,} segments", type="primary"):
             import_segments(stored.database(), found)
+            with stored.database().read() as tx:
+                address.choose("pipeline", network.pipeline(tx, next(iter(found))).id)
             address.choose("scope", "own")
             layout.done(f"Imported {len(everything):,} segments of {', '.join(found)[:300]}.")
 

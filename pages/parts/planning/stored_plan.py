@@ -8,6 +8,7 @@ import streamlit as st
 from core.risk.planning.repair_plan import RepairPlan
 from core.risk.segments.network import Pipeline
 from core.store import digs, settings
+from core.workflow import workers
 from core.workflow.repair_plan import Surveyed, assemble, segment_data, surveyed, with_lasting_names
 
 from ..shell import stored
@@ -24,7 +25,13 @@ def repair_plan(line: Pipeline, segment_ids: tuple[int, ...], until: int, rule_s
         for start in range(0, len(segment_ids), _LOADED_AT_ONCE):
             with stored.database().read() as tx:
                 batch = segment_data(tx, line.id, segment_ids[start : start + _LOADED_AT_ONCE], rule_set)
-            found += [LARGE.get(data.key, partial(surveyed, data)) for data in batch]
+            with workers.threads() as pool:
+                new = {
+                    data.key: pool.executor.submit(surveyed, data).result
+                    for data in batch
+                    if data.key not in LARGE
+                }
+                found += [LARGE.get(data.key, new.get(data.key) or partial(surveyed, data)) for data in batch]
         return found
 
     with st.spinner("Planning the digs"):

@@ -39,6 +39,9 @@ class LargeResults:
         found: Found = kept[0]
         return found
 
+    def __contains__(self, key: Hashable) -> bool:
+        return self._look_up(key) is not None
+
     def _look_up(self, key: Hashable) -> tuple[Any, int] | None:
         with self._guard:
             if key in self._kept:

@@ -27,7 +27,8 @@ _STYLES = """
     /* The toolbar would cover the legend. The sliders scroll under the chart, so that both stay in sight. */
     .js-plotly-plot .modebar-container { display: none; }
     .stColumn:has(.st-key-sliders) { order: 1; }
-    .st-key-sliders { max-height: 33vh; overflow-y: scroll; box-shadow: inset 0 -12px 10px -10px #8888; & > * { flex: none; } }
+    .st-key-sliders { max-height: 33vh; overflow-y: scroll; box-shadow: inset 0 -12px 10px -10px #8888; }
+    .st-key-sliders > * { flex: none; }
     /* A table scrolls sideways, since a probability broken after its "e-" would be misread. */
     .stTable td p { width: max-content; max-width: 18rem; }
     .stTable td:first-child p { max-width: 8rem; }
