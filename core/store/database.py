@@ -7,7 +7,7 @@ import threading
 import time
 import uuid
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -19,14 +19,10 @@ import pyarrow as pa
 from ..access import Visitor
 from ..errors import PipeRiskError
 from . import schema
+from .engine import holding
 
-_CONFIG: dict[str, Any] = {
-    "storage_compatibility_version": "v1.4.0",
-    "autoinstall_known_extensions": False,
-    "autoload_known_extensions": False,
-}
 PATIENCE_SECONDS = 30.0
-# Threads take turns: DuckDB shares one instance per file in a process, and their writes would conflict.
+# Threads take turns: a file is attached once in a process, and their writes would conflict.
 _TURN = threading.RLock()
 _STATES: dict[Path, tuple[tuple[int, ...] | None, str]] = {}
 _CLOCK_TICK_SECONDS = 3
@@ -213,17 +209,14 @@ class Database:
     def _connect(self, read_only: bool) -> Iterator[duckdb.DuckDBPyConnection]:
         with _TURN:
             try:
-                connection = self._open(read_only)
-                try:
-                    yield connection
-                finally:
-                    connection.close()  # which rolls back whatever was not committed
+                with ExitStack() as held:
+                    yield self._open(read_only, held)
             except self.BAD_DATA:
                 raise
             except duckdb.Error as error:
                 raise self._explained(error) from error
 
-    def _open(self, read_only: bool) -> duckdb.DuckDBPyConnection:
+    def _open(self, read_only: bool, held: ExitStack) -> duckdb.DuckDBPyConnection:
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True)
         except OSError as error:
@@ -231,8 +224,7 @@ class Database:
         deadline, pause = time.monotonic() + PATIENCE_SECONDS, 0.01
         while True:
             try:
-                # The prefix stops DuckDB from opening a CSV or Parquet file as a database in memory.
-                return duckdb.connect(f"duckdb:{self.path}", read_only, _CONFIG)
+                return held.enter_context(holding(self.path, read_only))
             except duckdb.IOException as error:
                 if not _is_locked(error) or time.monotonic() > deadline:
                     raise

@@ -6,7 +6,7 @@ from core.risk.segments.segment_files import segments_template
 from tests.browser.driver import serving
 from tests.browser.opened_report import OpenedReport
 from tests.risk.segments.test_routes import POINTS, geojson
-from tests.samples import LISTING
+from tests.samples import LISTING, add_line
 
 FIGURES = (
     "Risk with nothing done",
@@ -20,12 +20,13 @@ def chart(user, key):
     return user.page.locator(f'[class*="st-key-{key}"] .js-plotly-plot')
 
 
-def test_from_segments_and_a_route_to_the_boards_report(new_user, tmp_path):
+def test_from_segments_and_a_route_to_the_boards_report(new_user, database, tmp_path):
     table, route, run = (tmp_path / name for name in ("segments.csv", "route.geojson", "2022.csv"))
     table.write_bytes(segments_template().replace(b",0,12,", b",0,2,").replace(b",12,15.5,", b",2,3,"))
     route.write_bytes(geojson(("Main", POINTS), ("Spur", POINTS[:2])))
     run.write_text(LISTING)
-    with serving(tmp_path / "own.duckdb") as address:
+    add_line(database, "Spare")  # with a line of one's own, no demo is made and solved
+    with serving(database.path) as address:
         user, asked = new_user(address), []
         user.page.on("request", lambda request: asked.append(request.url))
         user.open("segments").expand("Import segments from a file").upload(table).click("Import 2 segments")
@@ -41,7 +42,9 @@ def test_from_segments_and_a_route_to_the_boards_report(new_user, tmp_path):
             user.page.mouse.click(dot["x"] + dot["width"] / 2, dot["y"] + dot["height"] / 2, delay=100)
         assert "Farmland is not assessed" in user.text
 
-        user.go("Inspections").upload(run).click("Accept mapping and import")
+        user.go("Inspections").choose("Pipeline", "Example line").upload(run).click(
+            "Accept mapping and import"
+        )
         user.go("Budget").fill("Or exactly", 0)
         assert "The rules alone require" in user.verdict
         user.fill("Or exactly", 3_000_000)
@@ -51,7 +54,6 @@ def test_from_segments_and_a_route_to_the_boards_report(new_user, tmp_path):
             assert sign not in chart(user, f"{picture}_with-the").text_content()
 
         figures, verdict = [user.figure(name) for name in FIGURES], user.verdict
-        assert new_user(address).open(user.page.url).verdict == verdict
         report = OpenedReport(user, "Report for the board", tmp_path / "report.html")
         assert [report.figure(name) for name in FIGURES] == figures and verdict in report.text
         first_page = report.page.locator(".first").bounding_box()

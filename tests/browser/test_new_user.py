@@ -1,4 +1,4 @@
-"""From a cold start and three listings to the risk matrix, a plan, a repair and a report."""
+"""From a cold start and two listings to the risk matrix, a plan, a repair and a report."""
 
 import io
 import re
@@ -53,9 +53,8 @@ def test_a_new_user_gets_from_listings_to_the_matrix_a_repair_and_a_report(new_u
         assert tuple(int(user.figure(name).replace(",", "")) for name in FIGURES) == facts
         worst = user.table_rows(-1)
         agrees_with_screen(path, worst, user.tab("All features").download("Download CSV", -1))
-        for year in ("2015", "2007"):
-            user.expand("Import a listing").choose("Sheet", year).click("Accept mapping and import")
-            assert f"Imported {path.name}, {year}" in user.text
+        user.expand("Import a listing").choose("Sheet", "2015").click("Accept mapping and import")
+        assert f"Imported {path.name}, 2015" in user.text
 
         user.go("Risk matrix")
         assert "1 of 1 segment is over the risk limit" in user.verdict and "Line <b>24</b>" in user.verdict

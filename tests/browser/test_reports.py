@@ -23,7 +23,8 @@ def test_markup_and_formulas_stay_text(new_user, tmp_path):
             and not report.page.locator("b").count()
         )
         segments = (
-            "[...document.querySelectorAll('.chart')].find(c => JSON.stringify(c.data).includes('=2+2'))"
+            "[...document.querySelectorAll('.chart')].find(c => JSON.stringify(c.data).includes('b&gt;B'))"
         )
-        report.page.evaluate(f"Plotly.Fx.hover({segments}, [{{curveNumber: 0, pointNumber: 0}}])")
-        assert name in report.page.locator(".hovertext").first.text_content()
+        bars = "chart.data.map((_, curveNumber) => ({curveNumber, pointNumber: 0}))"
+        report.page.evaluate(f"chart = {segments}; Plotly.Fx.hover(chart, {bars})")
+        assert name in " ".join(report.page.locator(".hovertext").all_text_contents())

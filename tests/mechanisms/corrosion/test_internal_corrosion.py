@@ -105,8 +105,14 @@ def test_results_rise_along_the_line():
     ],
 )
 def test_flags(changes, words):
-    assert not MECHANISM.flags(CASE)
+    assert words not in " ".join(MECHANISM.flags(CASE))
     assert words in " ".join(MECHANISM.flags(CASE.changed(**changes)))
+
+
+def test_a_rate_that_falls_with_co2_is_explained():
+    (flag,) = MECHANISM.flags(CASE)
+    assert "lower rate for more CO₂" in flag
+    assert "more CO₂" not in " ".join(MECHANISM.flags(CASE.changed(oxygen=0.0, h2s=1.0)))
 
 
 @pytest.mark.parametrize(
