@@ -18,12 +18,14 @@ from .peer import openturns_curve
 from .timing import Measurement, process, seconds
 
 _DESIGN = """
+import sys
 from core.workflow.workers import keep_numpy_to_one_thread
 keep_numpy_to_one_thread()  # as the command and the server do
 from core.mechanisms import example
 from core.mechanisms.design import DESIGN
 from core.mechanisms.design.search import compare_grades
-compare_grades(example("design"), DESIGN.grades_around(example("design")))
+case = example("design").changed(measure=sys.argv[1])
+compare_grades(case, DESIGN.grades_around(case))
 """
 
 
@@ -48,12 +50,10 @@ def make_network(path: Path, count: int) -> Database:
 
 def measure() -> Iterator[Measurement]:
     peer = openturns_curve()[0]
-    took, _ = process("-c", _DESIGN)
-    yield Measurement(
-        "Design search: five grades, four threats, whole process",
-        f"{took:.1f} s",
-        f"{took / peer:.1f} OpenTURNS curves",
-    )
+    for limit in ("cumulative", "annual"):
+        took = sorted(process("-c", _DESIGN, limit)[0] for _ in range(3))[1]
+        what = f"Design search, {limit} limit: five grades, four threats, whole process"
+        yield Measurement(what, f"{took:.1f} s", f"{took / peer:.1f} OpenTURNS curves")
     with tempfile.TemporaryDirectory() as folder:
         databases = [make_network(Path(folder) / f"{count}.duckdb", count) for count in (500, 5000)]
         (small, _), (large, peak) = (
