@@ -72,6 +72,8 @@ class Mechanism(Declaration):
     """The action that halves the rate at which its damage builds up."""
     target_cov = 0.05
     outcome_labels: ClassVar[Mapping[str, str]] = {}
+    usual_way: ClassVar[str | None] = None
+    """A way of failing whose own curve comes with the outcomes, as `Curve.alone`, where it is the usual one."""
 
     def limit_state(self, case: Case, x: Sample, time: Array) -> Margins:
         """g for each way of failing. It must be 0 or less, never NaN, beyond the physical range."""
@@ -137,6 +139,7 @@ class Mechanism(Declaration):
             case["seed"],
             self.target_cov,
             classify=classify,
+            usual_way=self.usual_way if with_outcomes else None,
         )
 
     def on_basis(self, case: Case, year: float, result: Result) -> Result:

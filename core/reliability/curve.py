@@ -47,8 +47,9 @@ def solve_curve(
     max_samples: int | None = None,
     classify: Classifier | None = None,
     cumulative_only: bool = False,
+    usual_way: str | None = None,
 ) -> Curve:
-    """With `cumulative_only`, no work goes into the precision of the annual figures."""
+    """With `cumulative_only`, no work goes into the annual figures. `usual_way` asks for `Curve.alone`."""
     check_request(method, target_cov, max_samples)
     if not 1 <= years <= MOST_YEARS or years != int(years):
         raise InputError(f"years must be a whole number from 1 to {MOST_YEARS}, not {years}.", "years")
@@ -66,7 +67,7 @@ def solve_curve(
         approximate = form if method == "form" else sorm
         curve = _year_by_year(times, lambda time: approximate(problem, points.take(points.time == time)))
     else:
-        sampler = TimeSampler(problem, times, rng, classify)
+        sampler = TimeSampler(problem, times, rng, classify, usual_way=usual_way)
         curve = sampled_curve(sampler, method, target_cov, max_samples or _BUDGET, cumulative_only)
     return replace(curve, evaluations=problem.evaluations - before)
 

@@ -67,9 +67,11 @@ def distinct(points: Array, apart: float) -> list[int]:
     """The columns that lie at least `apart` from every earlier one kept."""
     kept: list[int] = []
     free = np.ones(points.shape[1], dtype=bool)
-    while free.any():
-        kept.append(int(free.argmax()))
-        free &= ((points - points[:, kept[-1:]]) ** 2).sum(axis=0) >= apart**2
+    for column in range(len(free)):
+        if free[column]:
+            kept.append(column)
+            gaps = points[:, column:] - points[:, column, None]
+            free[column:] &= np.einsum("ij,ij->j", gaps, gaps) >= apart**2
     return kept
 
 
@@ -84,7 +86,7 @@ def find_design_points(
     if hints is not None:
         scouts = np.hstack([scouts, hints])
     scouts = scouts[:, np.argsort((scouts**2).sum(axis=0), kind="stable")]
-    failed = problem.probe(np.tile(scouts, len(times)), np.repeat(times, scouts.shape[1])) <= 0
+    failed = problem.probe(scouts, np.repeat(times, scouts.shape[1]), len(times)) <= 0
     failed = failed.reshape(-1, scouts.shape[1])
     modes, when = np.divmod(np.arange(len(failed)), len(times))
     origin_failed = failed[:, 0]
@@ -122,15 +124,16 @@ def _scouts(dimension: int, count: int, rng: np.random.Generator) -> Array:
 
 def _pick_starts(scouts: Array, unexplained: Array, most: int) -> tuple[Array, Array]:
     """For each row, the nearest unexplained scouts that lie in different directions."""
-    rows: list[int] = []
-    columns: list[int] = []
-    for row in np.flatnonzero(unexplained.any(axis=1)):
-        nearest = np.flatnonzero(unexplained[row])[: 12 * most]
-        directions = scouts[:, nearest] / np.linalg.norm(scouts[:, nearest], axis=0)
-        chosen = nearest[distinct(directions, 0.6)[:most]]
-        rows += [int(row)] * len(chosen)
-        columns += list(chosen)
-    return np.array(rows, dtype=int), np.array(columns, dtype=int)
+    rows = np.flatnonzero(unexplained.any(axis=1))
+    nearest = np.argsort(~unexplained[rows], axis=1, kind="stable")[:, : 12 * most]
+    free = np.take_along_axis(unexplained[rows], nearest, axis=1)
+    directions = scouts[:, nearest] / np.maximum(np.linalg.norm(scouts[:, nearest], axis=0), 1e-300)
+    picked, each = np.zeros(free.shape, dtype=bool), np.arange(len(rows))
+    for _ in range(most):
+        first = free.argmax(axis=1)
+        picked[each, first] |= free[each, first]
+        free &= ((directions - directions[:, each, first, None]) ** 2).sum(axis=0) >= 0.6**2
+    return rows[np.nonzero(picked)[0]], nearest[picked]
 
 
 def _margin(problem: Problem, u: Array, mode: Array, time: Array) -> Array:

@@ -5,6 +5,7 @@ import numpy as np
 from ..arrays import Array
 
 _ORDER = 3
+_NEIGHBOURS = np.array([1.0, 2, 3, 4, 5, 6, 5, 4, 3, 2, 1])
 
 
 def graduate(values: Array, counts: Array, exposure: Array) -> tuple[Array, Array]:
@@ -38,4 +39,4 @@ def graduate(values: Array, counts: Array, exposure: Array) -> tuple[Array, Arra
 
 
 def _pooled(values: Array) -> Array:
-    return np.convolve(np.pad(values, 5), [1, 2, 3, 4, 5, 6, 5, 4, 3, 2, 1], mode="valid")
+    return np.convolve(values, _NEIGHBOURS)[len(_NEIGHBOURS) // 2 :][: len(values)]

@@ -10,7 +10,7 @@ from ..arrays import Array
 from ..probability import Sample
 from .design_points import ROUGH, DesignPoints, distinct, find_design_points
 from .mixture import Mixture
-from .problem import Problem
+from .problem import Problem, chosen, repeated
 from .result import NONE_SEEN, Result, logit_interval, upper_bound
 
 Classifier: TypeAlias = Callable[[Sample, Array], Mapping[str, Array]]
@@ -21,6 +21,8 @@ _MOST_CENTRES = 160
 _FARTHEST_CENTRE = 24.0
 """Farther out, squared weights underflow. Probabilities there (under 1e-127) are given as bounds."""
 _MOST_CLASSIFIED = 50_000
+USUAL_SHARE = 0.25
+"""A sample placed for all ways of failing may miss where a rarer one than this mostly happens."""
 
 
 @dataclass
@@ -31,6 +33,8 @@ class Tally:
     squares: Array
     count: int = 0
     outcomes: dict[str, Array] = field(default_factory=dict)
+    alone: "Tally | None" = None
+    """The same samples, by when they fail in the sampler's `usual_way`."""
 
     @classmethod
     def empty(cls, times: int) -> "Tally":
@@ -82,6 +86,8 @@ class TimeSampler:
     classify: Classifier | None = None
     only_worsens: bool = True
     """Whether what has failed stays failed, so that bisection finds the time. Checked in every run."""
+    usual_way: str | None = None
+    """A way of failing to be tallied on its own too, which costs little while most failures are of that way."""
 
     def tune(self, mixture: Mixture) -> Mixture:
         u, weights = mixture.draw(_PILOT, self.rng)
@@ -91,6 +97,7 @@ class TimeSampler:
 
     def run(self, mixture: Mixture, enough: Callable[[Tally], bool], budget: int) -> Tally:
         tally = Tally.empty(len(self.times))
+        tally.alone = Tally.empty(len(self.times)) if self.usual_way else None
         while tally.count < budget:
             size = min(self.problem.chunk_size(), budget - tally.count)
             u, weights = mixture.draw(size, self.rng)
@@ -98,8 +105,13 @@ class TimeSampler:
                 self._check_worsening(u[:, :: max(size // 100, 1)])
             x = self.problem.realise(u)
             bins = self._first_failure(x, size)
-            if tally.count < _MOST_CLASSIFIED or self._unclassified(tally, bins):
-                self._add_outcomes(tally, x, bins, weights)
+            classified = self.classify and (tally.count < _MOST_CLASSIFIED or self._unclassified(tally, bins))
+            if classified or tally.alone:
+                failed = np.flatnonzero(bins < len(self.times))
+                x = chosen(x, failed)
+                if classified and len(failed):
+                    self._add_outcomes(tally, x, bins[failed], weights[failed])
+                self._add_alone(tally, x, failed, bins, weights)
             tally.add(bins, weights)
             if tally.count >= 2 * self.problem.chunk_size() and enough(tally):
                 break
@@ -124,7 +136,7 @@ class TimeSampler:
     def _check_worsening(self, u: Array) -> None:
         times = len(self.times)
         if times > 1 and self.only_worsens:
-            x = {name: np.tile(values, times) for name, values in self.problem.realise(u).items()}
+            x = repeated(self.problem.realise(u), times)
             failed = self.problem.failed(x, np.repeat(self.times, u.shape[1]), times * u.shape[1])
             failed = failed.reshape(times, -1)
             self.only_worsens = not (failed[:-1] & ~failed[1:]).any()
@@ -138,25 +150,37 @@ class TimeSampler:
             return bins
         bins = np.zeros(count, dtype=np.intp)
         for power in reversed(range(last.bit_length())):
-            trial = np.minimum(bins + (1 << power), last)
-            bins = np.where(self.problem.failed(x, self.times[trial - 1], count), bins, trial)
-        return bins
+            step = 1 << power
+            bins += step * ~self.problem.failed(x, self.times.take(bins + (step - 1), mode="clip"), count)
+        return np.minimum(bins, last)
+
+    def _add_alone(self, tally: Tally, x: Sample, failed: Array, bins: Array, weights: Array) -> None:
+        """`x` holds the `failed` samples. Only those that first failed in another way need a search."""
+        if not (tally.alone and self.usual_way):
+            return
+        own, bins = TimeSampler(self.problem.alone(self.usual_way), self.times, self.rng), bins.copy()
+        later = np.flatnonzero(~own.problem.failed(x, self.times[bins[failed]], len(failed)))
+        if not self.only_worsens or len(later) > (1 - USUAL_SHARE) * len(failed):
+            tally.alone = None
+            return
+        bins[failed[later]] = np.maximum(
+            own._first_failure(chosen(x, later), len(later)), bins[failed[later]]
+        )
+        tally.alone.add(bins, weights)
 
     def _add_outcomes(self, tally: Tally, x: Sample, bins: Array, weights: Array) -> None:
-        failed = bins < len(self.times)
-        if self.classify is None or not failed.any():
-            return
-        x, bins = {name: values[failed] for name, values in x.items()}, bins[failed]
-        safe, moment = self.times[np.maximum(bins - 1, 0)], self.times[bins]
+        """Of samples that have all failed."""
+        assert self.classify
+        moment = self.times[bins]
+        step = moment - self.times[np.maximum(bins - 1, 0)]
         # Two ways of failing are often both reached by the year's end; the earlier one is what happens.
         for _ in range(6):
-            middle = (safe + moment) / 2
-            gone = self.problem.failed(x, middle, len(bins))
-            safe, moment = np.where(gone, safe, middle), np.where(gone, middle, moment)
+            step = step / 2
+            moment = moment - step * self.problem.failed(x, moment - step, len(bins))
         with np.errstate(all="ignore"):
             masks = self.classify(x, moment)
         for name, mask in masks.items():
-            sums = np.bincount(bins, weights[failed] * mask, len(self.times))
+            sums = np.bincount(bins, weights * mask, len(self.times))
             tally.outcomes[name] = tally.outcomes.get(name, 0.0) + sums
 
 

@@ -9,10 +9,8 @@ from .design_points import distinct
 
 _PLAIN_SHARE = 0.08
 """Samples drawn at the origin. They bound every weight, and find any likely failure that was missed."""
-
-
-_NEAR_RADIUS = 7.5
-"""With every centre this near, weights fit single precision, which is twice as quick and good to 1e-5."""
+_FAINTEST = -60.0
+"""A cloud's log density below the strongest one's is cut off here, since numbers near underflow are slow."""
 
 
 @dataclass(frozen=True)
@@ -39,13 +37,8 @@ class Mixture:
         return u, self.weights(u)
 
     def weights(self, u: Array) -> Array:
-        if (self.centres**2).sum(axis=0).max() > _NEAR_RADIUS**2:
-            return np.asarray(1 / (self.shares @ _density_ratios(self.centres, u)))
-        centres = self.centres.astype(np.float32)
-        exponent = centres.T @ u.astype(np.float32)
-        exponent -= (centres**2).sum(axis=0)[:, None] / 2
-        ratios = np.exp(np.clip(exponent, -60, 85, out=exponent), out=exponent)
-        return np.asarray(1 / (self.shares.astype(np.float32) @ ratios).astype(float))
+        ratios, scale = _density_ratios(self.centres, u)
+        return np.asarray(1 / (scale * (self.shares.astype(np.float32) @ ratios)))
 
     def tuned(self, u: Array, weights: Array, bins: Array, last_bin: int) -> "Mixture":
         """The mixture that would have estimated the pilot's worst-known figure best.
@@ -56,34 +49,41 @@ class Mixture:
         if not len(relative):
             return self
         relevance = relative.max(axis=0)[bins] * weights
-        u, weights, bins, relevance = (a[..., relevance > 0] for a in (u, weights, bins, relevance))
+        relevant = np.flatnonzero(relevance > 0)
+        u, bins, relevance = (values.take(relevant, axis=-1) for values in (u, bins, relevance))
 
         centres = np.hstack([self._moved(u, relevance), self.centres])
         centres = centres[:, distinct(centres, 0.35)]
-        ratios = _density_ratios(centres, u)
+        ratios, strongest = _density_ratios(centres, u)
         shares = np.full(len(ratios), 1 / len(ratios))
         # Each sum's largest term scales it, so that squares of tiny probabilities do not underflow.
         scale = relative.max(axis=0)
         squares = (relative / np.where(scale > 0, scale, 1.0)) ** 2
+        relevance = relevance * scale[bins]
         for _ in range(12):
-            density = _PLAIN_SHARE + (1 - _PLAIN_SHARE) * shares @ ratios
-            terms = relevance * scale[bins] / density
+            density = _PLAIN_SHARE + (1 - _PLAIN_SHARE) * strongest * (shares.astype(np.float32) @ ratios)
+            terms = relevance / density
             variances = squares @ np.bincount(bins, terms, last_bin + 1)
             urgency = (variances / variances.max()) ** 2 @ squares
-            shares = shares * np.sqrt(ratios @ (terms * urgency[bins] / density))
+            pull = terms * urgency[bins] * (strongest / density)
+            shares = shares * np.sqrt(ratios @ _single(pull / pull.max()))
             shares /= shares.sum()
         kept = shares > 0.03 / len(shares)
         return Mixture.around(centres[:, kept], shares[kept])
 
     def _moved(self, u: Array, relevance: Array) -> Array:
         """Each centre moved towards the mean of the failures that it is responsible for."""
-        duty = self.shares[:, None] * _density_ratios(self.centres, u)
-        duty *= relevance / duty.sum(axis=0)
-        total, squares = duty.sum(axis=1), (duty**2).sum(axis=1)
+        ratios, _ = _density_ratios(self.centres, u)
+        duty = ratios * (relevance / (self.shares.astype(np.float32) @ ratios))
+        total, squares = duty.sum(axis=1), np.einsum("ij,ij->i", duty, duty)
         used = squares > 0
         effective = total[used] ** 2 / squares[used]
         trust = effective / (effective + 2 * len(u))
         return np.asarray(trust * (u @ duty[used].T) / total[used] + (1 - trust) * self.centres[:, used])
+
+
+def _single(shares: Array) -> Array:
+    return np.asarray(np.maximum(shares, 1e-10).astype(np.float32))
 
 
 def _relative_errors(mass: Array) -> Array:
@@ -103,8 +103,16 @@ def _relative_errors(mass: Array) -> Array:
     ])  # fmt: skip
 
 
-def _density_ratios(centres: Array, u: Array) -> Array:
-    """Each cloud's density (rows) over the standard normal density, at each point (columns)."""
-    exponent = centres.T @ u
-    exponent -= (centres**2).sum(axis=0)[:, None] / 2
-    return np.asarray(np.exp(np.minimum(exponent, 600.0, out=exponent), out=exponent))
+def _density_ratios(centres: Array, u: Array) -> tuple[Array, Array]:
+    """Each cloud's density (rows) over the standard normal one, at each point (columns), as two factors.
+
+    The second is each point's greatest ratio. The first then fits single precision, which is several times as
+    quick, and gives weights to 1e-5 at β = 7 and 1e-4 at β = 24.
+    """
+    single = centres.astype(np.float32)
+    exponent = single.T @ u.astype(np.float32)
+    exponent -= (single**2).sum(axis=0)[:, None] / 2
+    greatest = exponent.max(axis=0)
+    exponent -= greatest
+    np.exp(np.maximum(exponent, _FAINTEST, out=exponent), out=exponent)
+    return exponent, np.exp(np.minimum(greatest, 600), dtype=float)

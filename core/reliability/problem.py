@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from functools import reduce
 from numbers import Real
 from typing import TypeAlias
 
@@ -52,6 +53,15 @@ def _modes(margins: Margins) -> list[Values]:
     return list(margins.values()) if isinstance(margins, Mapping) else [margins]
 
 
+def repeated(x: Sample, times: int) -> Sample:
+    return {name: np.concatenate([values] * times) for name, values in x.items()}
+
+
+def chosen(x: Sample, points: Array) -> Sample:
+    """By their positions, which is several times quicker than by a mask."""
+    return {name: values.take(points, axis=0) for name, values in x.items()}
+
+
 class Problem:
     def __init__(
         self,
@@ -86,18 +96,21 @@ class Problem:
         return margins
 
     def failed(self, x: Sample, time: Values, count: int) -> Array:
-        return np.asarray(self.margins(x, time, count).min(axis=0) <= 0)
+        lowest = reduce(np.minimum, self._ways(x, time, count))
+        if np.isnan(lowest.min(initial=0.0)):
+            raise self._nan_error(x, int(np.isnan(lowest).argmax()))
+        return np.asarray(lowest <= 0)
 
-    def probe(self, u: Array, time: Values) -> Array:
-        """`margins` for searches, which stray to points too unlikely to matter.
+    def probe(self, u: Array, time: Values, repeats: int = 1) -> Array:
+        """`margins` for searches, which stray to points too unlikely to matter; of `u`, `repeats` times over.
 
         There NaN counts as failed, and `refuse_nan_near` decides afterwards whether it did matter.
         """
-        x = self.realise(u)
-        margins = self._evaluate(x, time, u.shape[1])
+        x = self.realise(u) if repeats == 1 else repeated(self.realise(u), repeats)
+        margins = self._evaluate(x, time, u.shape[1] * repeats)
         undefined = np.isnan(margins)
         if undefined.any():
-            radius = np.where(undefined.any(axis=0), np.linalg.norm(u, axis=0), np.inf)
+            radius = np.where(undefined.any(axis=0), np.tile(np.linalg.norm(u, axis=0), repeats), np.inf)
             if self._nearest_nan is None or radius.min() < self._nearest_nan[0]:
                 self._nearest_nan = float(radius.min()), self._nan_error(x, int(radius.argmin()))
             margins[undefined] = -_LARGEST_MARGIN
@@ -108,20 +121,24 @@ class Problem:
         if self._nearest_nan and special.ndtr(-self._nearest_nan[0]) > 1e-3 * pf:
             raise self._nearest_nan[1]
 
-    def _evaluate(self, x: Sample, time: Values, count: int) -> Array:
+    def _ways(self, x: Sample, time: Values, count: int) -> list[Array]:
+        """g for each way of failing, as the limit state gave it."""
+        times = np.asarray(time, dtype=float)
         with np.errstate(all="ignore"):
-            modes = _modes(self.limit_state(x, np.broadcast_to(np.asarray(time, dtype=float), count)))
-        margins = np.empty((len(modes), count))
-        for row, mode in zip(margins, modes, strict=True):
-            mode = np.asarray(mode)
-            if mode.dtype.kind not in "fiu" or mode.shape not in ((), (count,)):
+            margins = self.limit_state(x, times if times.shape == (count,) else np.broadcast_to(times, count))
+        ways = [np.asarray(mode) for mode in _modes(margins)]
+        for way in ways:
+            if way.dtype.kind not in "fiu" or way.shape not in ((), (count,)):
                 raise InputError(
                     f"The limit state must return one real number for each of the {count} points, "
-                    f"not {mode.dtype} values of shape {mode.shape}."
+                    f"not {way.dtype} values of shape {way.shape}."
                 )
-            row[:] = mode
         self.evaluations += count
-        return np.clip(margins, -_LARGEST_MARGIN, _LARGEST_MARGIN, out=margins)
+        return [way if way.shape else np.full(count, way) for way in ways]
+
+    def _evaluate(self, x: Sample, time: Values, count: int) -> Array:
+        margins = np.array(self._ways(x, time, count), dtype=float)
+        return margins.clip(-_LARGEST_MARGIN, _LARGEST_MARGIN, out=margins)
 
     def _nan_error(self, x: Sample, column: int) -> SolverError:
         where = ", ".join(f"{name} = {x[name][column]:.4g}" for name in list(self.inputs.marginals)[:12])
@@ -138,6 +155,16 @@ class Problem:
             return np.where(lowest == 0, math.ulp(0.0), -lowest)
 
         return Problem(survival, self.inputs, self.prepare)
+
+    def alone(self, way: str) -> "Problem":
+        """The problem in which only this of the named ways of failing counts."""
+
+        def margin(x: Sample, time: Array) -> Values:
+            margins = self.limit_state(x, time)
+            assert isinstance(margins, Mapping)
+            return margins[way]
+
+        return Problem(margin, self.inputs, self.prepare)
 
     def chunk_size(self) -> int:
         """Points to evaluate at once: enough to hide Python's overhead, few enough to stay in cache."""

@@ -77,6 +77,8 @@ class Curve:
     """Cumulative probability of each way of failing first; they add up to `pf`."""
     warnings: tuple[str, ...] = ()
     evaluations: int = 0
+    alone: "Curve | None" = field(default=None, repr=False)
+    """The usual way of failing as if no other could come first, if asked for and if the same sample tells it."""
 
     @property
     def beta(self) -> Array:

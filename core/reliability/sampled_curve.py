@@ -7,9 +7,9 @@ import numpy as np
 from ..arrays import Array
 from .design_points import ROUGH, find_design_points
 from .graduation import graduate
-from .importance import Tally, TimeSampler, mixture_around
+from .importance import USUAL_SHARE, Tally, TimeSampler, mixture_around
 from .mixture import Mixture
-from .result import NONE_SEEN, Curve, logit_interval
+from .result import NONE_SEEN, Curve, annual_probability, logit_interval
 from .solve import imprecision
 from .subset import SubsetSimulation
 from .thin_years import refine, thin_years
@@ -56,17 +56,40 @@ def sampled_curve(
             mixture = sampler.tune(sampler.tune(mixture_around(points, hints)))
         if hints is not None or not precise(tally):
             tally = sampler.run(mixture, enough, budget)
+    share = _share_alone(tally)
     refined = (
         refine(tally, sampler, mixture, 8_000 if rough else 32_000)
         if not (plain or cumulative_only)
         else np.zeros(len(times), dtype=bool)
     )
     unseen = min(NONE_SEEN / (tally.count * mixture.shares[0]), bound)
-    curve = _from_tally(tally, times, unseen, "monte-carlo" if plain else "importance", refined)
+    curve = _from_tally(
+        tally, times, unseen, "monte-carlo" if plain else "importance", refined, not cumulative_only
+    )
     if not curve.is_upper_bound.all():
         problem.refuse_nan_near(float(curve.pf[~curve.is_upper_bound][0]))
     worst = curve.cov[np.isfinite(curve.cov) & _pursued(curve.pf)].max(initial=0.0)
-    return replace(curve, warnings=curve.warnings + imprecision(worst, target_cov))
+    alone = None if share is None else _part_of(curve, *share)
+    return replace(curve, warnings=curve.warnings + imprecision(worst, target_cov), alone=alone)
+
+
+def _share_alone(tally: Tally) -> tuple[Array, Array] | None:
+    """By each year, the share of the failed that have failed in the usual way, and the CoV of their probability."""
+    if tally.alone is None or not tally.sums[0]:
+        return None
+    share = np.minimum(np.cumsum(tally.alone.sums)[:-1] / np.cumsum(tally.sums)[:-1], 1.0)
+    pf, sd = tally.alone.cumulative()
+    return (share, sd / pf) if share.min() >= USUAL_SHARE else None
+
+
+def _part_of(whole: Curve, share: Array, cov: Array) -> Curve:
+    """As a share, since an estimate of its own could come out above the whole."""
+    pf = np.maximum.accumulate(whole.pf * share)
+    lower, upper = logit_interval(pf, cov * pf)
+    return replace(
+        whole, pf=pf, cov=cov, lower=lower, upper=upper, outcomes={}, warnings=(),
+        annual=annual_probability(pf), annual_cov=np.full(len(pf), np.nan),
+    )  # fmt: skip
 
 
 def _pursued(pf: Array) -> Array:
@@ -96,7 +119,7 @@ def _hints_from_subset(sampler: TimeSampler, tally: Tally) -> tuple[Array | None
     return (None if hints is None else hints[:, sampler.rng.permutation(hints.shape[1])]), bound
 
 
-def _annual(tally: Tally, refined: Array) -> tuple[Array, Array]:
+def _annual(tally: Tally, refined: Array, smoothed: bool) -> tuple[Array, Array]:
     """Each year's probability of failing if still whole, with its CoV. Entry 0 is F(0)."""
     mass = tally.mass()
     alive = np.cumsum(mass[::-1])[::-1][:-1]
@@ -106,7 +129,7 @@ def _annual(tally: Tally, refined: Array) -> tuple[Array, Array]:
     cov = np.divide(1, np.sqrt(counts), out=np.full(len(seen), np.inf), where=seen)
     inner = np.flatnonzero(seen & (annual < 0.9))
     inner = inner[inner > 0]
-    if len(inner):
+    if smoothed and len(inner):
         span = np.arange(inner[0], inner[-1] + 1)
         rate = -np.log1p(-np.minimum(annual, 0.999))
         known = span[seen[span]]
@@ -118,8 +141,10 @@ def _annual(tally: Tally, refined: Array) -> tuple[Array, Array]:
     return annual, cov
 
 
-def _from_tally(tally: Tally, times: Array, unseen: float, method: str, refined: Array) -> Curve:
-    annual, annual_cov = _annual(tally, refined)
+def _from_tally(
+    tally: Tally, times: Array, unseen: float, method: str, refined: Array, smoothed: bool
+) -> Curve:
+    annual, annual_cov = _annual(tally, refined, smoothed)
     with np.errstate(divide="ignore"):
         pf = -np.expm1(np.cumsum(np.log1p(-annual)))
     sd = tally.cumulative()[1]

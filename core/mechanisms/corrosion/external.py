@@ -39,6 +39,7 @@ class Corrosion(MetalLoss):
     )
     slowing = "Halve the corrosion rate (coating, cathodic protection)"
     threat = "external-corrosion"
+    not_in_depth = (*MetalLoss.not_in_depth, "diameter", "pressure")
     inputs = (
         BURST_MODEL,
         years_input(),

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from ...arrays import Array
 from ...cases import Case, Choice, Mechanism, Number, Variable
 from ...cases.mechanism import at_means, check_pipe
-from ...probability import Sample
+from ...probability import JointDistribution, Sample
 from ...reliability import Curve, Problem, solve_curve
 from ...strength.burst import BURST_MODELS, rupture_pressure
 from ...units import STRESS
@@ -41,12 +42,22 @@ FAILURE_INPUTS = (
         help="The model's own error term e₂, in standard deviations from its mean.",
     ),
 )  # fmt: skip
+_ALONE_COV = 0.03
+
+
+def _wall_to_spare(case: Case, x: Sample, depth: Array) -> Array:
+    return np.asarray(case.settings["leak_depth"] * x["wall"] - depth)
 
 
 class MetalLoss(Mechanism):
     """Subclasses declare `BURST_MODEL` and `FAILURE_INPUTS`, and say how large the defect is."""
 
     target_cov = 0.02
+    usual_way = "burst"
+    not_in_depth: ClassVar[tuple[str, ...]] = (
+        "yield_strength", "tensile_strength", "model_error", "csa_scatter", "initial_length", "length_rate",
+    )  # fmt: skip
+    """Variables that have no say in a leak, and so are not drawn for it."""
     outcome_labels: ClassVar[Mapping[str, str]] = {
         "leak": "Small leak",
         "large_leak": "Burst: large leak",
@@ -79,7 +90,7 @@ class MetalLoss(Mechanism):
         depth, length = self.size(case, x, time)
         return {
             "burst": self.capacity(case, x, depth, length) - x["pressure"],
-            "leak": case.settings["leak_depth"] * x["wall"] - depth,
+            "leak": _wall_to_spare(case, x, depth),
         }
 
     def outcomes(self, case: Case, x: Sample, time: Array) -> Mapping[str, Array]:
@@ -93,14 +104,36 @@ class MetalLoss(Mechanism):
 
     def criterion_curve(self, case: Case, criterion: str) -> Curve:
         """The cumulative curve of "leak" or of "burst" alone, as if the other could not happen first."""
-        whole = self.problem(case)
-        alone = Problem(lambda x, t: self.limit_state(case, x, t)[criterion], whole.inputs, whole.prepare)
-        return solve_curve(alone, case["years"], "auto", case["seed"], 0.03, cumulative_only=True)
+        problem = self.problem(case).alone(criterion)
+        if criterion == "leak":
+            unused = {name: case.mean(name) for name in self.not_in_depth if name in case.variables}
+            inputs = JointDistribution(problem.inputs.marginals | unused, problem.inputs.correlations)
+            if inputs.dimension:
+                problem = Problem(
+                    lambda x, t: _wall_to_spare(case, x, self.size(case, x, t)[0]), inputs, problem.prepare
+                )
+        return solve_curve(problem, case["years"], "auto", case["seed"], _ALONE_COV, cumulative_only=True)
+
+    def criteria(self, case: Case, whole: Curve) -> dict[str, Curve]:
+        """Both `criterion_curve`s, beside `whole`, the case's curve with its outcomes."""
+        shared = whole.alone if whole.alone and whole.alone.worst_cov <= _ALONE_COV else None
+        curves = {
+            "leak": self.criterion_curve(case, "leak"),
+            "burst": shared or self.criterion_curve(case, "burst"),
+        }
+        if not np.isfinite(whole.worst_cov):
+            return curves
+        # Sampling error must not put a part above the whole. A wider gap is no such error, and is left to be seen.
+        return {
+            way: replace(
+                alone, pf=np.where(alone.lower <= whole.upper, np.minimum(alone.pf, whole.pf), alone.pf)
+            )
+            for way, alone in curves.items()
+        }
 
     def extra_results(self, case: Case, curve: Curve) -> dict[str, Any]:
         results: dict[str, Any] = {}
-        for name in ("leak", "burst"):
-            alone = self.criterion_curve(case, name)
+        for name, alone in self.criteria(case, curve).items():
             results |= {f"pf_{name}": alone.pf, f"pf_{name}_is_upper_bound": alone.is_upper_bound}
         return results
 

@@ -4,20 +4,24 @@ import streamlit as st
 
 from core.cases import Case
 from core.mechanisms.corrosion.metal_loss import MetalLoss
+from core.reliability import Curve
 from core.reporting.mechanisms import curves
 
 from ..cases.solving import solve, solved
 from ..shell import layout
 
 
+def _criteria(mechanism: MetalLoss, case: Case) -> dict[str, Curve]:
+    return mechanism.criteria(case, solve(case, with_outcomes=True))
+
+
 def leak_and_burst(mechanism: MetalLoss, case: Case) -> None:
-    whole, title = solve(case.changed(method="auto"), with_outcomes=True), "Cumulative Pf per defect"
+    case = case.changed(method="auto")
+    whole, title = solve(case, with_outcomes=True), "Cumulative Pf per defect"
     left, right = st.columns(2)
     with left:
-        alone = {
-            f"{way.capitalize()} alone": solved(f"Solving for a {way}", mechanism.criterion_curve, case, way)
-            for way in ("burst", "leak")
-        }
+        found = solved("Solving for a leak and a burst", _criteria, mechanism, case)
+        alone = {f"{way.capitalize()} alone": found[way] for way in ("burst", "leak")}
         layout.chart(curves.compared({"Leak or burst": whole} | alone, title))
         st.caption(
             "Each criterion as if the other could not come first. They overlap, so they do not add up."

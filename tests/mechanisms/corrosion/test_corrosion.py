@@ -126,3 +126,30 @@ def test_a_criterion_that_no_sample_meets_is_marked_as_a_bound():
     case = example("external-corrosion").changed(years=1, depth_rate=0, wall=20)
     results = CORROSION.results(case)
     assert results["pf_leak_is_upper_bound"].all() and not results["pf_burst_is_upper_bound"].any()
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "shared"),
+    [
+        ("correlated-corrosion", {"years": 30}, True),
+        ("correlated-corrosion", {"years": 30, "leak_depth": 0.5}, False),
+    ],
+)
+def test_leak_and_burst_alone_agree_with_plain_counting_and_never_exceed_the_whole(name, changes, shared):
+    case = example(name).changed(**changes)
+    whole = CORROSION.curve(case, with_outcomes=True)
+    assert (whole.alone is not None) == shared
+    x = CORROSION.prepare(case, case.joint().sample(400_000, seed=7))
+    for way, alone in CORROSION.criteria(case, whole).items():
+        assert (alone.pf <= whole.pf).all() and (np.diff(alone.pf) >= 0).all()
+        for year in (15, 20, 30):
+            counted = (CORROSION.limit_state(case, x, np.float64(year))[way] <= 0).mean()
+            assert alone.pf[year] == pytest.approx(counted, rel=0.1)
+
+
+def test_a_burst_curve_from_the_shared_sample_agrees_with_its_own_solve_where_it_is_rare():
+    case = example("correlated-corrosion").changed(years=30)
+    shared = CORROSION.curve(case, with_outcomes=True).alone
+    assert shared.pf[0] < 1e-7 and shared.pf == pytest.approx(
+        CORROSION.criterion_curve(case, "burst").pf, rel=0.1
+    )
