@@ -125,7 +125,9 @@ def _survey(
             raise
     name = ", ".join(filter(None, (path.name, part)))
     refuse_unanswered(proposal)
-    listing = read_listing(workbook, proposal.mapping, wall_mm=given.get("wall"), keep_extra=False)
+    listing = read_listing(
+        workbook, proposal.mapping, wall_mm=given.get("wall"), keep_extra=False, with_fingerprint=False
+    )
     year = proposal.year if year is None else year
     if year is None and part in proposal.runs and re.fullmatch(r"\d{1,4}(\.\d+)?", part):
         year = float(part)

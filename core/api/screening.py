@@ -107,11 +107,13 @@ def screen(
     if save_mapping:
         write_file(save_mapping, proposal.mapping.to_toml().encode())
     refuse_unanswered(proposal)
-    read = read_listing(workbook, proposal.mapping, wall_mm=thickness, keep_extra=all)
+    read = read_listing(workbook, proposal.mapping, wall_mm=thickness, keep_extra=all, with_fingerprint=False)
     listed = metal_loss(read.features)
 
     def on_this_pipe(rows: pd.DataFrame) -> pd.DataFrame:
-        rows = on_pipe(rows[rows["counted"]], outside, thickness, smys, pressure)
+        rows = on_pipe(
+            rows if rows["counted"].all() else rows[rows["counted"]], outside, thickness, smys, pressure
+        )
         return rows.assign(class_factor=service.class_factor, **{"age_years": float(age)} if age else {})
 
     placed, believed = with_model(on_this_pipe(listed), assumed)

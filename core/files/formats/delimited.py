@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
+from collections.abc import Callable
 from itertools import islice
 from typing import Any
 
@@ -14,7 +15,7 @@ import pyarrow.csv
 
 from ...errors import InputError
 from .. import limits
-from ..tables.grid import Cells, Grid, Texts, to_numpy, trim
+from ..tables.grid import Cells, Grid, Texts, column_threads, to_numpy, trim
 from ..tables.numbers import looks_numeric
 
 _DECLARED = re.compile(rb'"?sep=([^\r\n"])"?[,;\t ]*(\r\n|\r|\n)', re.IGNORECASE)
@@ -23,6 +24,8 @@ _SEPARATOR_WEIGHTS = {"\t": 1.7, ";": 1.6, "|": 1.5, ",": 1.0, "~": 0.9, "^": 0.
 _NO_SEPARATOR = "\x1f"
 _SAMPLE_BYTES = 120_000  # under the csv module's limit for one field
 _SAMPLE_ROWS = 300
+_LARGE_BYTES = 8 << 20
+"""A larger file is first tried on several threads, which works if no row is ragged."""
 
 
 def read_delimited(text: bytes, filename: str) -> Grid:
@@ -32,14 +35,15 @@ def read_delimited(text: bytes, filename: str) -> Grid:
         text = text[declared.end() :]
     if not text.endswith((b"\n", b"\r")):
         text += b"\n"
-    limits.check_shape(filename, max(text.count(b"\n"), text.count(b"\r")), 1)
+    lines = int(np.count_nonzero(np.frombuffer(text, np.uint8) == ord("\n")))  # ten times as quick as `count`
+    limits.check_shape(filename, max(lines, text.count(b"\r") if b"\r" in text else 0), 1)
     separator = declared[1].decode() if declared else _find_separator(text)
     if separator == " ":
         text = re.sub(rb"(?m)^ +| +(?=\r?$)|(?<= ) +", b"", text)
     if f'{separator} "'.encode() in text[:_SAMPLE_BYTES]:
         text = _close_up_quotes(text, separator)
     width = _usual_width(_sample(text, separator)) or 1
-    limits.check_shape(filename, text.count(b"\n"), width)
+    limits.check_shape(filename, lines, width)
     try:
         columns, counts = _parse(text, separator, width, filename)
     except (pa.ArrowInvalid, csv.Error):
@@ -49,8 +53,8 @@ def read_delimited(text: bytes, filename: str) -> Grid:
         ) from None
     if b'"' in text:
         _refuse_swallowed_rows(columns, separator, width, filename)
-    for index, column in enumerate(columns):
-        columns[index] = trim(column)
+    with column_threads() as pool:
+        columns = list(pool.map(trim, columns))
     if separator == " " and len(set(counts[counts > 1][-_SAMPLE_ROWS:].tolist()) - {width}):
         raise InputError(
             f"'{filename}' is separated by spaces and its rows differ in length. Save it as CSV."
@@ -106,16 +110,23 @@ def _parse(text: bytes, separator: str, width: int, filename: str) -> tuple[list
         ragged[row.number - 1] = row.text
         return "skip"
 
-    names = [str(index) for index in range(width)]
-    columns = pyarrow.csv.read_csv(
-        pa.BufferReader(text),
-        # Arrow numbers the rows only when it runs on one thread.
-        pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=4 << 20),
-        pyarrow.csv.ParseOptions(
-            delimiter=separator, newlines_in_values=True, ignore_empty_lines=False, invalid_row_handler=keep
-        ),
-        pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
-    ).columns
+    def read(on_ragged: Callable[[Any], str] | None) -> list[Any]:
+        names = [str(index) for index in range(width)]
+        table = pyarrow.csv.read_csv(
+            pa.BufferReader(text),
+            # Arrow numbers the rows only when it runs on one thread.
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=on_ragged is None, block_size=4 << 20),
+            pyarrow.csv.ParseOptions(
+                delimiter=separator, newlines_in_values=True, ignore_empty_lines=False, invalid_row_handler=on_ragged
+            ),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
+        )  # fmt: skip
+        return list(table.columns)
+
+    try:
+        columns = read(None if len(text) > _LARGE_BYTES else keep)
+    except pa.ArrowInvalid:
+        columns = read(keep)
     regular = len(columns[0])
     height = regular + len(ragged)
     counts = np.full(height, width, np.int32)

@@ -5,15 +5,18 @@ from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..tables.grid import Texts
+from ..tables.grid import Indices, Texts, to_numpy
 
 _FORMULA = r"^(\s*[=+\-@＝＋－＠]|[\t\r])"
 _NUMBER = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
-_BATCH_ROWS, _THREADS = 25_000, 2
+_QUOTED = r'[",;\t\r\n]'
+"""Semicolons and tabs too: some spreadsheets split on them, and what follows could be a formula."""
+_BATCH_ROWS, _THREADS = 50_000, 2
 
 
 def to_csv(frame: pd.DataFrame, *, bom: bool = False) -> bytes:
@@ -49,27 +52,43 @@ def _array(values: pd.Series) -> pa.Array:
             pa.array(values.cat.categories.astype("str").tolist(), pa.string()),
         )
         return pa.DictionaryArray.from_arrays(pa.array(codes, mask=codes < 0), words)
+    if values.dtype == object and pd.api.types.infer_dtype(values) == "string":
+        return pa.array(values.to_numpy(), pa.string(), from_pandas=True)
     is_number = pd.api.types.is_numeric_dtype(values.dtype)
     array = pa.array(values if is_number else values.astype("str"), from_pandas=True)
     return array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
 
 
 def _lines(columns: list[pa.Array]) -> bytes:
-    lines = pc.binary_join_element_wise(*map(_column, columns), ",")
+    """Neighbouring columns with few values are joined value by value, and only the rest row by row."""
+    fields: list[tuple[Texts, Indices]] = []
+    for words, codes in map(_coded, columns):
+        if fields and len(fields[-1][0]) * len(words) <= len(codes) // 4:
+            before, codes_before = fields.pop()
+            left, right = np.divmod(np.arange(len(before) * len(words)), len(words))
+            codes = codes_before * len(words) + codes
+            words = pc.binary_join_element_wise(before.take(left), words.take(right), ",")
+        fields.append((words, codes))
+    lines = pc.binary_join_element_wise(*(words.take(codes) for words, codes in fields), ",")
     whole = pc.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "\n")
-    return bytes(whole[0].as_buffer().to_pybytes() + b"\n")
+    return b"".join([whole[0].as_buffer(), b"\n"])
 
 
-def _column(array: pa.Array) -> Texts:
-    encoded = pc.dictionary_encode(array)  # values repeat, and writing one out is the slow part
+def _coded(array: pa.Array) -> tuple[Texts, Indices]:
+    """The distinct values as they are written, which is the slow part, and each row's place among them."""
+    encoded = pc.dictionary_encode(array)
     words, kind = encoded.dictionary.cast(pa.string()), encoded.dictionary.type
-    is_text = pa.types.is_string(kind) or pa.types.is_large_string(kind)
-    return (_as_text(words) if is_text else words).take(encoded.indices).fill_null("")
+    words = _as_text(words) if pa.types.is_string(kind) or pa.types.is_large_string(kind) else words
+    codes = encoded.indices.cast(pa.int32())
+    if codes.null_count:
+        return pa.concat_arrays([words, pa.array([""])]), to_numpy(codes.fill_null(len(words)))
+    return words, to_numpy(codes)
 
 
 def _as_text(words: Texts) -> Texts:
+    if not pc.any(pc.match_substring_regex(words, f"{_FORMULA}|{_QUOTED}")).as_py():
+        return words
     formula = pc.and_not(pc.match_substring_regex(words, _FORMULA), pc.match_substring_regex(words, _NUMBER))
     words = pc.if_else(formula, pc.binary_join_element_wise("'", words, ""), words)
-    # Semicolons and tabs too: some spreadsheets split on them, and what follows could be a formula.
     quoted = pc.binary_join_element_wise('"', pc.replace_substring(words, '"', '""'), '"', "")
-    return pc.if_else(pc.match_substring_regex(words, r'[",;\t\r\n]'), quoted, words)
+    return pc.if_else(pc.match_substring_regex(words, _QUOTED), quoted, words)

@@ -1,5 +1,6 @@
 """A sheet's cells, held by column, before anything is known of its header."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
@@ -69,6 +70,11 @@ class Grid:
     def rows(self, start: int, count: int) -> list[list[str]]:
         columns = [cells.text.slice(start, count).to_pylist() for cells in self.columns]
         return [list(row) for row in zip(*columns, strict=True)]
+
+
+def column_threads() -> ThreadPoolExecutor:
+    """For a job on each column of a table. Arrow and NumPy let go of the interpreter while they work."""
+    return ThreadPoolExecutor(min(pa.cpu_count(), 4))
 
 
 def trim(texts: Texts) -> Texts:

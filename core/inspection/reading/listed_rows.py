@@ -1,11 +1,12 @@
 """A listing's rows as written: the numbers and the kind of each, before any is placed along the line."""
 
+from concurrent.futures import Future
 from dataclasses import replace
 
 import numpy as np
 
 from ...errors import InputError
-from ...files.tables.grid import Indices, Mask
+from ...files.tables.grid import Indices, Mask, column_threads
 from ...files.tables.table import OVERFULL, Table
 from .descriptions import UNKNOWN, Labels, describe, is_kind, labels
 from .joints import row_kinds
@@ -33,7 +34,11 @@ class ListedRows:
             )
         self.trusted = self.ledger.kept.copy()
         self.read_headers = set(mapping.columns.values())
-        self.measures = {name: self._measure(name) for name, field in FIELDS.items() if field.units}
+        with column_threads() as pool:
+            reading = {
+                name: pool.submit(measured, table, mapping, name) for name in FIELDS if FIELDS[name].units
+            }
+            self.measures = {name: self._measure(name, column) for name, column in reading.items()}
         if "length" not in mapping.columns and "end_distance" in mapping.columns:
             self.measures["length"] = self._length_from_ends()
         self.depth_field = (
@@ -65,10 +70,10 @@ class ListedRows:
         impossible = f"is not a possible {FIELDS[field].label.lower()}."
         self.ledger.set_aside(rows & measure.impossible, header, impossible, quote=True)
 
-    def _measure(self, field: str) -> Measure:
+    def _measure(self, field: str, column: Future[Measure]) -> Measure:
         header = self.header(field)
         if header is None:
-            return Measure.absent(len(self.table))
+            return column.result()
         unit = self.mapping.units.get(field)
         stated = stated_unit(field, header)
         if (
@@ -82,7 +87,7 @@ class ListedRows:
                 f"{WARNING}column '{header}' is read in {unit}, though its header says {stated}."
             )
         try:
-            return measured(self.table, self.mapping, field)
+            return column.result()
         except InputError as error:
             if field not in OPTIONAL or error.field != field:
                 raise

@@ -92,11 +92,17 @@ class Listing:
 
 
 def read_listing(
-    workbook: Workbook, mapping: Mapping, *, wall_mm: float | None = None, keep_extra: bool = True
+    workbook: Workbook,
+    mapping: Mapping,
+    *,
+    wall_mm: float | None = None,
+    keep_extra: bool = True,
+    with_fingerprint: bool = True,
 ) -> Listing:
     """One run of a listing. `wall_mm` turns a depth in mm into % where the listing gives no wall.
 
     Without `keep_extra`, the vendor's other columns and `SITE_COLUMNS` are left out: no assessment needs them.
+    Only a listing that is to be stored needs its fingerprint.
     """
     if wall_mm is not None and not 0 < wall_mm < np.inf:
         raise InputError("The wall thickness must be above 0.", "wall")
@@ -115,7 +121,7 @@ def read_listing(
     if "distance" not in mapping.columns and len(own) < len(table):
         every_run = ListedRows(table, mapping, np.zeros(len(table), bool))
         surveyed = every_run if _has_same_joints(every_run) else listed
-    return _read(listed, _line(listed, surveyed), wall_mm, keep_extra)
+    return _read(listed, _line(listed, surveyed), wall_mm, keep_extra, with_fingerprint)
 
 
 def _has_same_joints(every_run: ListedRows) -> bool:
@@ -123,7 +129,9 @@ def _has_same_joints(every_run: ListedRows) -> bool:
     return numbered_alike(every_run.joints(), runs, lengths)
 
 
-def _read(listed: ListedRows, line: Line, wall_mm: float | None, keep_extra: bool) -> Listing:
+def _read(
+    listed: ListedRows, line: Line, wall_mm: float | None, keep_extra: bool, with_fingerprint: bool
+) -> Listing:
     joints = listed.joints()
     named = line.joint_rows(joints.matching("."))
     joint_codes = np.where(named >= 0, joints.codes[named], -1)
@@ -155,7 +163,8 @@ def _read(listed: ListedRows, line: Line, wall_mm: float | None, keep_extra: boo
     sides = side_codes(listed.texts("side"), listed.header("side", ""), english, listed.kinds)
 
     order = line.order[listed.ledger.kept[line.order]]
-    digest = _fingerprint(listed, rows, order)
+    # Repeated rows are found along with the fingerprint, and can only be among those that share their place.
+    digest = _fingerprint(listed, rows, order if with_fingerprint else _crowded(line, order))
     features = rows.take(order).reset_index(drop=True)
     features = features.assign(
         row=listed.table.rows[order].astype(np.int64),
@@ -171,7 +180,12 @@ def _read(listed: ListedRows, line: Line, wall_mm: float | None, keep_extra: boo
     )
     sample = np.flatnonzero(assessed)
     return replace(
-        _account(listed, features[[name for name in FEATURE_COLUMNS if name in features]], digest, covers),
+        _account(
+            listed,
+            features[[name for name in FEATURE_COLUMNS if name in features]],
+            digest if with_fingerprint else "",
+            covers,
+        ),
         remarks=open_remarks(remarks[1], assessed & ~rows["repaired"].to_numpy(), listed.table.rows),
         vendor_figures=vendor_figures(listed.table.select(sample[:: len(sample) // _VENDORS_ROWS + 1])),
     )
@@ -274,6 +288,11 @@ def _numbers(
         "field_depth_pct": np.where(in_wall, measures["field_depth"].percent_of(wall), np.nan),
     }
     return pd.DataFrame(columns | pipe, copy=False)
+
+
+def _crowded(line: Line, order: Indices) -> Indices:
+    close = ~(np.diff(line.distance[order]) > 0.002)
+    return order[np.append(close, False) | np.append(False, close)] if len(order) else order
 
 
 def _fingerprint(listed: ListedRows, rows: pd.DataFrame, order: Indices) -> str:

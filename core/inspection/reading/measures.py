@@ -109,7 +109,8 @@ def read_numbers(table: Table, field: str, header: str, decimal: str | None) -> 
 
 
 def _lower_bounds(cells: Cells) -> Mask:
-    return matches(cells.text, _AT_LEAST)
+    codes, texts = distinct(cells.text)
+    return matches(texts, _AT_LEAST)[codes]
 
 
 def has_stations(cells: Cells) -> bool:
@@ -234,5 +235,6 @@ def has_depth(table: Table, mapping: Mapping) -> Mask:
     found = np.zeros(len(table), bool)
     for name in ("depth" if "depth" in mapping.columns else "remaining_wall", "crack_depth"):
         if header := mapping.columns.get(name):
-            found |= table.cells(header).valued() & ~matches(table.cells(header).text, r"^[0.,]+ ?%?$")
+            codes, texts = distinct(table.cells(header).text)
+            found |= (Cells(texts).valued() & ~matches(texts, r"^[0.,]+ ?%?$"))[codes]
     return found
