@@ -95,9 +95,10 @@ class Windows:
         return np.asarray(sum(by_step[first : first + self.count] for first in range(self.span)))
 
 
-def summed_by(keys: Array, values: Array, count: int) -> Array:
-    """The rows of `values` added up for each key from 0 to `count`."""
-    chooser = sparse.csr_array((np.ones(len(keys)), (keys, np.arange(len(keys)))), (count, len(keys)))
-    return np.asarray(chooser @ values.reshape(len(keys), int(np.prod(values.shape[1:])))).reshape(
+def summed_by(keys: Array, values: Array, count: int, rows: Array | None = None) -> Array:
+    """The rows of `values` added up for each key from 0 to `count`. With `rows`, those that the keys go with."""
+    rows = np.arange(len(keys)) if rows is None else rows
+    chooser = sparse.csr_array((np.ones(len(keys)), (keys, rows)), (count, len(values)))
+    return np.asarray(chooser @ values.reshape(len(values), int(np.prod(values.shape[1:])))).reshape(
         count, *values.shape[1:]
     )

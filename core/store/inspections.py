@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from ..errors import InputError
 from ..inspection.reading.listing import FEATURE_COLUMNS, Listing
@@ -209,9 +210,14 @@ def _simplest(tx: Transaction, sql: str, run_id: int) -> str:
 
 def in_order(tx: Transaction, sql: str, run_id: int, *parameters: Any) -> pd.DataFrame:
     """A run's rows by distance. They mostly come so already, and sorting them in SQL would double the time."""
-    found = tx.frame(_simplest(tx, sql, run_id), run_id, *parameters)
-    order = np.lexsort((found["row"], found["distance_m"]))
-    return found if (np.diff(order) == 1).all() else found.take(order).reset_index(drop=True)
+    table = tx.arrow(_simplest(tx, sql, run_id), run_id, *parameters)
+    # DuckDB's threads hand their batches in as they finish.
+    batches = sorted(filter(len, table.to_batches()), key=lambda batch: batch["distance_m"][0].as_py())
+    found = pa.Table.from_batches(batches, table.schema).to_pandas()
+    rows, distances = found["row"].to_numpy(), found["distance_m"].to_numpy()
+    if ((steps := np.diff(distances)) >= 0).all() and (np.diff(rows)[steps == 0] > 0).all():
+        return found
+    return found.take(np.lexsort((rows, distances))).reset_index(drop=True)
 
 
 def landmarks(tx: Transaction, run_id: int) -> pd.DataFrame:
@@ -235,16 +241,12 @@ def features_at_risk(tx: Transaction, run_id: int, stretch: Stretch) -> pd.DataF
 
 def listed_at_risk(tx: Transaction, run_id: int, stretch: Stretch) -> pd.DataFrame:
     """`features_at_risk`, with nothing of their growth."""
-    return tx.frame(
-        f"""SELECT {REPAIRED} AS repaired, "row", joint, distance_m, kind, side,
+    sql = f"""SELECT {REPAIRED} AS repaired, "row", joint, distance_m, kind, side,
             depth_pct, length_mm, width_mm, clock_deg, wall_mm, smys_mpa,
             depth_tolerance_pct, length_tolerance_mm, {_RECOATED}, vendor_burst_mpa, {_IN_THE_DITCH}
         WHERE run_id = ? AND list_contains(?, kind) AND distance_m >= ? AND distance_m < ?
-            AND counted AND NOT {REPAIRED_BEFORE} ORDER BY distance_m, "row" """,
-        run_id,
-        list(METAL_LOSS),
-        *stretch,
-    )
+            AND counted AND NOT {REPAIRED_BEFORE}"""
+    return in_order(tx, sql, run_id, list(METAL_LOSS), *stretch)
 
 
 def kind_counts(tx: Transaction, run_id: int) -> dict[str, int]:

@@ -1,6 +1,6 @@
 """Each feature's chance of leaking and of bursting over the years, with no solver run per feature."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import product
@@ -51,6 +51,29 @@ class Curves(NamedTuple):
         return Curves(*(values[chosen] for values in self))
 
 
+class Alike(NamedTuple):
+    """Features read to whole per cent and millimetres are many times fewer in kind than in number."""
+
+    rows: Array
+    place: Array
+    """Of each of `rows`, in `curves`."""
+    curves: Curves
+
+    @classmethod
+    def apart(cls, curves: Curves) -> "Alike":
+        return cls(curves.rows, np.arange(len(curves.rows)), curves)
+
+    def take(self, chosen: Array) -> "Alike":
+        return Alike(self.rows[chosen], self.place[chosen], self.curves)
+
+    def each(self) -> Curves:
+        return Curves(self.rows, *(values.take(self.place, axis=0) for values in self.curves[1:]))
+
+    def summed(self, weights: Array) -> Array:
+        """Rows of weights for the features, as weights for `curves`."""
+        return np.array([np.bincount(self.place, row, len(self.curves.rows)) for row in weights])
+
+
 def nominal_pipe(features: pd.DataFrame) -> Pipe:
     smys = features["smys_mpa"].to_numpy()
     return Pipe(features["diameter_mm"].to_numpy(), features["wall_mm"].to_numpy(), smys, typical_smts(smys))
@@ -83,14 +106,21 @@ def cohorts_of(features: pd.DataFrame) -> tuple[Array, pd.DataFrame]:
     columns = {name: features.get(name, blank) for name, blank in BLANK_COHORT.items()}
     keys = pd.DataFrame(columns | {"depth_pct": (5 * features["depth_pct"]).round() / 5})
     keys["depth_tolerance_pct"] = keys["depth_tolerance_pct"].clip(0, 100).round(1)
-    codes = np.zeros(len(keys), np.int64)
-    for name in keys:
-        own, distinct = pd.factorize(keys[name].to_numpy(), use_na_sentinel=False)
-        if len(distinct) > 1:
-            codes = pd.factorize(codes * len(distinct) + own)[0]
+    codes, first = _kinds([keys[name].to_numpy() for name in keys])
+    return codes, keys.iloc[first].reset_index(drop=True)
+
+
+def _kinds(columns: Sequence[Array]) -> tuple[Array, Array]:
+    """A number for each distinct row, and one row of each."""
+    codes = np.zeros(len(columns[0]), np.int64)
+    for values in columns:
+        # Most are the same throughout, or blank, which is far quicker to see than to hash.
+        if len(values) and not ((values == values[0]).all() or pd.isna(values).all()):
+            own, distinct = pd.factorize(values, use_na_sentinel=False)
+            codes = pd.factorize(codes * len(distinct) + own)[0] if codes.any() else own
     first = np.zeros(codes.max(initial=-1) + 1, np.intp)
     first[codes] = np.arange(len(codes))
-    return codes, keys.iloc[first].reset_index(drop=True)
+    return codes, first
 
 
 def in_batches(codes: Array, cohorts: pd.DataFrame) -> Iterator[tuple[Array, Array, pd.DataFrame]]:
@@ -102,13 +132,22 @@ def in_batches(codes: Array, cohorts: pd.DataFrame) -> Iterator[tuple[Array, Arr
 
 def failure_curves(features: pd.DataFrame, settings: Case, ages: Array, model: LineModel) -> Iterator[Curves]:
     """In chunks, for features that are `on_pipe`. `ages` are years after the run, in rising order."""
+    return map(Alike.each, alike_curves(features, settings, ages, model))
+
+
+def alike_curves(features: pd.DataFrame, settings: Case, ages: Array, model: LineModel) -> Iterator[Alike]:
+    """`failure_curves`, with one curve for the features that are alike."""
     classes = features[["diameter_mm", "maop_mpa", "wall_mm", "smys_mpa"]].reset_index(drop=True)
     classes["length_tolerance_mm"] = np.nan_to_num(
         column(features, "length_tolerance_mm"), nan=settings["length_tolerance"]
     )
     classes["rate_factor"] = rate_factors(features, settings)
     classes["age_years"] = np.nan_to_num(column(features, "age_years"), nan=-1.0)
-    laddered = {name: classes[name].to_numpy() for name in _LADDERS if classes[name].nunique() > _MOST_EXACT}
+    laddered = {
+        name: classes[name].to_numpy()
+        for name in _LADDERS
+        if len(_kinds([classes[name].to_numpy()])[1]) > _MOST_EXACT
+    }
     shares = {}
     for name, values in laddered.items():
         below, shares[name] = locate(values, _LADDERS[name])
@@ -117,11 +156,17 @@ def failure_curves(features: pd.DataFrame, settings: Case, ages: Array, model: L
         features["length_mm"].to_numpy(),
         features[[n for n in (*BLANK_COHORT, "depth_pct") if n in features]],
     )
-    runs = bursts_run(features, settings)
+    codes, first = _kinds([classes[name].to_numpy() for name in classes])
+    keys = [tuple(key) for key in classes.iloc[first].to_numpy(float)]
+    by_class = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1]) if keys else []
+    sizes = features[["diameter_mm", "maop_mpa", "wall_mm", "smys_mpa", "length_mm"]]
 
-    for key, members in classes.groupby(list(classes), sort=True).indices.items():
+    for key, members in sorted(zip(keys, by_class, strict=True), key=lambda pair: pair[0]):
         for places, cohort, cohorts in in_batches(*cohorts_of(read.iloc[members])):
-            rows, corners = members[places], []
+            every, corners = members[places], []
+            kind, one = _kinds([cohort, lengths[every], *(values[every] for values in laddered.values())])
+            rows, cohort = every[one], cohort[one]
+            runs = bursts_run(sizes.iloc[rows], settings)
             for steps in product((0, 1), repeat=len(laddered)):
                 value, weight = (
                     dict(zip(classes, map(float, key), strict=True)),
@@ -133,15 +178,16 @@ def failure_curves(features: pd.DataFrame, settings: Case, ages: Array, model: L
                 corners.append(
                     (_Weighed(settings, model, value, ages, cohorts, cohort, lengths[rows]), weight)
                 )
-            for start in range(0, len(rows), _FEATURES_AT_ONCE):
-                chunk = slice(start, start + _FEATURES_AT_ONCE)
+            for start in range(0, len(every), _FEATURES_AT_ONCE):
+                place, chunk = pd.factorize(kind[start : start + _FEATURES_AT_ONCE])
                 found = np.exp(
                     sum(weight[chunk, None] * table.look_up(chunk) for table, weight in corners), dtype=float
                 )
                 through, bursts = (part * (ages > 0) for part in np.split(found[:, 1:], 2, axis=1))
-                ruptures, first = bursts * runs[rows[chunk], None], corners[0][0]
+                ruptures, table = bursts * runs[chunk, None], corners[0][0]
                 leaks, own = through + (bursts - ruptures), cohort[chunk]
-                yield Curves(rows[chunk], found[:, 0], leaks, ruptures, first.missed[own], first.rate[own])
+                curves = Curves(rows[chunk], found[:, 0], leaks, ruptures, table.missed[own], table.rate[own])
+                yield Alike(every[start : start + _FEATURES_AT_ONCE], place, curves)
 
 
 @dataclass(frozen=True)
@@ -207,7 +253,7 @@ class _Weighed:
         given = np.hstack([at_once, through / (whole + doomed), (bursts + doomed) / (whole + doomed)])
         self.logs = np.log(given.clip(_LEAST, 1.0))
 
-    def look_up(self, chunk: slice) -> Array:
+    def look_up(self, chunk: Array) -> Array:
         along = self.along[chunk, None]
         return np.asarray(
             (1 - along) * self.logs[self.shorter[chunk]] + along * self.logs[self.longer[chunk]]

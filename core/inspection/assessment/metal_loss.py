@@ -11,7 +11,7 @@ from ...errors import InputError
 from ...strength.burst import BURST_MODELS, DESIGN_FACTOR, estimated_repair_factor
 from ...strength.pipe import Pipe, typical_smts
 from ..reading.mapping import METAL_LOSS
-from .curves import Curves, failure_curves, is_recoated, nominal_pipe, rate_factors
+from .curves import Alike, Curves, alike_curves, failure_curves, is_recoated, nominal_pipe, rate_factors
 from .interaction import Clustered, clustered
 from .line_model import LineModel
 from .one_run import column, one_run
@@ -199,6 +199,18 @@ def cluster_curves(
     each_shape: Callable[[Curves], None] | None = None,
 ) -> Iterator[Curves]:
     """`failure_curves` by rows of `found.features`. A cluster has the worst of its shapes, in each year and way."""
+    tell = (lambda alike: each_shape(alike.each())) if each_shape else None
+    return map(Alike.each, alike_clusters(found, settings, ages, model, tell))
+
+
+def alike_clusters(
+    found: Clustered,
+    settings: Case,
+    ages: Array,
+    model: LineModel,
+    each_shape: Callable[[Alike], None] | None,
+) -> Iterator[Alike]:
+    """`cluster_curves`, with one curve for the single features that are alike."""
     is_cluster = found.features["members"].to_numpy() > 1
     clusters, place = np.flatnonzero(is_cluster), np.cumsum(is_cluster) - 1
     sizes = [
@@ -206,22 +218,23 @@ def cluster_curves(
         for name in Curves._fields
     ]
     worst = Curves(clusters, *map(np.zeros, sizes[1:]))
-    for curves in failure_curves(found.shapes, settings, ages, model):
+    for alike in alike_curves(found.shapes, settings, ages, model):
         if each_shape:
-            each_shape(curves)
-        curves = curves._replace(rows=found.owner[curves.rows])
-        if (joined := is_cluster[curves.rows]).any():
-            own = curves.take(np.flatnonzero(joined)[np.argsort(curves.rows[joined], kind="stable")])
+            each_shape(alike)
+        alike = alike._replace(rows=found.owner[alike.rows])
+        if (joined := is_cluster[alike.rows]).any():
+            own = alike.take(np.flatnonzero(joined)[np.argsort(alike.rows[joined], kind="stable")]).each()
             owners, first = np.unique(place[own.rows], return_index=True)
             # Until the end, `leaks` holds both ways of failing: the worst of each would count a feature twice.
             for kept, values in zip(worst[1:], own._replace(leaks=own.failures)[1:], strict=True):
                 kept[owners] = np.maximum(kept[owners], np.maximum.reduceat(values, first))
-            curves = curves.take(~joined)
-        if len(curves.rows):
-            yield curves
+            alike = alike.take(~joined)
+        if len(alike.rows):
+            yield alike
     for begin in range(0, len(clusters), _CHUNK):
         own = worst.take(np.arange(begin, min(begin + _CHUNK, len(clusters))))
-        yield own._replace(leaks=np.maximum.accumulate(np.maximum(own.leaks - own.ruptures, 0), axis=1))
+        leaks = np.maximum.accumulate(np.maximum(own.leaks - own.ruptures, 0), axis=1)
+        yield Alike.apart(own._replace(leaks=leaks))
 
 
 def assess_features(

@@ -11,6 +11,7 @@ import pandas as pd
 from ...arrays import Array
 from ...cases import Case, Declaration, Number
 from ...inspection.assessment.anomalies.types import LOSS, SCC, TYPES
+from ...inspection.assessment.curves import Alike
 from ...inspection.assessment.metal_loss import design_factors, for_rules, grown_safe_pressure
 from ...inspection.assessment.one_run import column
 from ...inspection.covers import lies_under
@@ -259,14 +260,14 @@ class _Stretch:
         if self.loss:
             place = np.cumsum(self.loss.at_risk) - 1
 
-            def add(rows: Array, yearly: Array) -> None:
-                if not (live := self.loss.at_risk[rows]).all():  # type: ignore[union-attr]
-                    rows, yearly = rows[live], yearly[live]
-                soon[place[rows]] = yearly[..., :_YEARS_SOON].sum(axis=-1)
-                digs, places = np.unique(self.dig_of[place[rows]], return_inverse=True)
-                by_dig[digs] += summed_by(places, yearly, len(digs))
+            def add(alike: Alike, yearly: Array) -> None:
+                soon[place[alike.rows]] = yearly[..., :_YEARS_SOON].sum(axis=-1)[alike.place]
+                places, digs = pd.factorize(self.dig_of[place[alike.rows]])
+                by_dig[digs] += summed_by(places, yearly, len(digs), alike.place)
 
-            hidden = self.loss.expected(add, None if share == 1 else Trial(share), years).hidden.sum(axis=0)
+            hidden = self.loss.expected(None, None if share == 1 else Trial(share), years, add).hidden.sum(
+                axis=0
+            )
         if len(self.anomalies):
             hazard, groups = self._hazard(share), np.full(len(self.inputs.given.located), -1)
             groups[self.anomalies.index] = self.dig_of[listed:]

@@ -10,11 +10,11 @@ import pandas as pd
 
 from ...arrays import Array
 from ...cases import Case
-from ...inspection.assessment.curves import Curves, bursts_run, failure_curves
+from ...inspection.assessment.curves import Alike, Curves, bursts_run, failure_curves
 from ...inspection.assessment.interaction import clustered, interaction_notes
 from ...inspection.assessment.line_model import NEWBORN, LineModel
 from ...inspection.assessment.metal_loss import (
-    cluster_curves,
+    alike_clusters,
     cluster_pressures,
     over_design_pressure,
     with_model,
@@ -133,8 +133,12 @@ class StretchHazard:
         each: Callable[[Array, Array], None] | None = None,
         trial: Trial | None = None,
         years: Array | None = None,
+        each_alike: Callable[[Alike, Array], None] | None = None,
     ) -> Expected:
-        """`each` is given rows of `features`, and their failures by way and year. Repaired ones have none."""
+        """`each` is given rows of `features`, and their failures by way and year. Repaired ones have none.
+
+        `each_alike` is quicker on a long line: it is given the unrepaired rows, and the failures of their `curves`.
+        """
         calendar = Calendar(self.part.run.time, self.years if years is None else years)
         listed, hidden, since = (
             np.zeros((2, 2, len(calendar.ends))),
@@ -153,13 +157,15 @@ class StretchHazard:
             since = since + weights @ last[2]
             return last[1]
 
-        def add_listed(curves: Curves, weights: Array) -> None:
-            yearly = add(curves, weights, listed)
+        def add_listed(alike: Alike, weights: Array) -> None:
+            yearly = add(alike.curves, weights, listed)
             if each:
-                each(curves.rows, yearly * self.at_risk[curves.rows, None, None])
+                each(alike.rows, yearly[alike.place] * self.at_risk[alike.rows, None, None])
+            if each_alike:
+                each_alike(alike.take(self.at_risk[alike.rows]), yearly)
 
         self._go_through(
-            calendar.ages, trial, add_listed, lambda curves, weights: add(curves, weights, hidden)
+            calendar.ages, trial, add_listed, lambda alike, weights: add(alike.curves, weights, hidden)
         )
         return Expected(listed, hidden, np.asarray(since))
 
@@ -172,11 +178,12 @@ class StretchHazard:
         """
         listed, hidden = np.zeros((2, 2, 2, len(self.ages)))
 
-        def adding_to(total: Array) -> Callable[[Curves, Array], None]:
-            def add(curves: Curves, weights: Array) -> None:
+        def adding_to(total: Array) -> Callable[[Alike, Array], None]:
+            def add(alike: Alike, weights: Array) -> None:
+                curves = alike.curves
                 total[:] += np.tensordot(weights, np.stack([curves.leaks, curves.ruptures], axis=1), 1)
                 if each and total is listed:
-                    each(curves.rows, curves.failures * self.at_risk[curves.rows, None])
+                    each(alike.rows, curves.failures[alike.place] * self.at_risk[alike.rows, None])
 
             return add
 
@@ -187,8 +194,8 @@ class StretchHazard:
         self,
         ages: Array,
         trial: Trial | None,
-        listed: Callable[[Curves, Array], object],
-        hidden: Callable[[Curves, Array], object],
+        listed: Callable[[Alike, Array], object],
+        hidden: Callable[[Alike, Array], object],
     ) -> None:
         """Each is given curves, and by side how many features every curve stands for."""
         found, model, settings, tried = self._clustered, self.model, self.settings, trial or Trial()
@@ -205,20 +212,22 @@ class StretchHazard:
         stands_for = (np.arange(len(shapes)) < len(found.listed)) & (column(shapes, "missed_years", 0.0) == 0)
         stands_for = stands_for * settings["allow_for_missed"] * tried.missed
 
-        def add_missed(curves: Curves) -> None:
-            hidden(curves, sides[:, is_inside[curves.rows]] * curves.missed * stands_for[curves.rows])
+        def add_missed(alike: Alike) -> None:
+            counts = alike.summed(sides[:, is_inside[alike.rows]] * stands_for[alike.rows])
+            hidden(alike, counts * alike.curves.missed)
 
-        for curves in cluster_curves(found, settings, ages, model, add_missed):
-            listed(curves, sides[:, self.inside[curves.rows].astype(np.intp)] * self.at_risk[curves.rows])
+        for alike in alike_clusters(found, settings, ages, model, add_missed):
+            rows, place, curves = alike
+            listed(alike, alike.summed(sides[:, self.inside[rows].astype(np.intp)] * self.at_risk[rows]))
             if not trial:
-                self.at_once[curves.rows], self.rates[curves.rows] = curves.at_once, curves.rate
+                self.at_once[rows], self.rates[rows] = curves.at_once[place], curves.rate[place]
 
         run, unseen = self.part.run, self._unseen_feature()
         unseen = unseen.assign(**_tried(unseen, tried))
         km = km_seen(self.segment, run, self.part.stretch)
         count = tried.missed * settings["unseen_per_km"] * km * np.array([[1.0], [run.tells_sides]])
         for curves in failure_curves(unseen, settings, ages, model):
-            hidden(curves, count)
+            hidden(Alike.apart(curves), count)
         # Features that start after the run: each year's are a year younger than the last year's.
         born = (
             model.births(float(unseen["age_years"].iloc[0]))
@@ -232,7 +241,7 @@ class StretchHazard:
             )
             scale = 1 / _BIRTHDAYS[-1]  # so that they stay probabilities, and small ones
             many = curves._replace(leaks=scale**2 * leaks, ruptures=scale**2 * ruptures)
-            hidden(many, born / scale**2 * np.array([[1 - inside], [inside]]))
+            hidden(Alike.apart(many), born / scale**2 * np.array([[1 - inside], [inside]]))
 
     def warnings(self, chosen: Array) -> list[str]:
         """About the `chosen` rows of `features`, once the stretch has been added up."""
