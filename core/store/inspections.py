@@ -19,6 +19,7 @@ from .carried_repairs import AS_RECORDED, carry_repairs
 from .database import Transaction
 
 REPAIR_SLACK_M = 0.02
+_MOST_PIECES = 100
 REPAIRED_BEFORE = f"""(repaired OR EXISTS (
     SELECT 1 FROM covers c WHERE c.run_id = f.run_id AND c.repair_id IS NOT NULL
         AND f.distance_m >= c.start_m AND f.distance_m <= c.end_m
@@ -211,13 +212,16 @@ def _simplest(tx: Transaction, sql: str, run_id: int) -> str:
 def in_order(tx: Transaction, sql: str, run_id: int, *parameters: Any) -> pd.DataFrame:
     """A run's rows by distance. They mostly come so already, and sorting them in SQL would double the time."""
     table = tx.arrow(_simplest(tx, sql, run_id), run_id, *parameters)
-    # DuckDB's threads hand their batches in as they finish.
-    batches = sorted(filter(len, table.to_batches()), key=lambda batch: batch["distance_m"][0].as_py())
-    found = pa.Table.from_batches(batches, table.schema).to_pandas()
-    rows, distances = found["row"].to_numpy(), found["distance_m"].to_numpy()
-    if ((steps := np.diff(distances)) >= 0).all() and (np.diff(rows)[steps == 0] > 0).all():
-        return found
-    return found.take(np.lexsort((rows, distances))).reset_index(drop=True)
+    rows, distances = table["row"].to_numpy(), table["distance_m"].to_numpy()
+    order = np.argsort(distances, kind="stable")
+    if (np.diff(rows[order])[np.diff(distances[order]) == 0] < 0).any():
+        order = np.lexsort((rows, distances))
+    # DuckDB's threads hand in long pieces, each in order. Those are rearranged without a copy.
+    starts = np.flatnonzero(np.diff(order, prepend=-2) != 1)
+    if 0 < len(starts) <= _MOST_PIECES:
+        lengths = np.diff(starts, append=len(order))
+        return pa.concat_tables(map(table.slice, order[starts].tolist(), lengths.tolist())).to_pandas()
+    return table.take(order).to_pandas()
 
 
 def landmarks(tx: Transaction, run_id: int) -> pd.DataFrame:

@@ -27,7 +27,7 @@ class Workers:
 
 def keep_numpy_to_one_thread() -> None:
     """Our matrices are small and our own workers fill the cores. It acts on processes yet to import NumPy."""
-    for library in ("OPENBLAS", "OMP", "MKL"):
+    for library in ("OPENBLAS", "MKL"):  # OMP_NUM_THREADS would also hold Arrow, which reads files, to one
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
 
 

@@ -35,11 +35,10 @@ def csv_parts(frame: pd.DataFrame) -> Iterator[bytes]:
     header = _as_text(pa.array([str(name) for name in frame.columns], pa.string()))
     yield ",".join(header.to_pylist()).encode() + b"\n"
     starts = range(0, len(frame) if len(frame.columns) else 0, _BATCH_ROWS)
-    batches = ([_array(values) for _, values in frame.iloc[n : n + _BATCH_ROWS].items()] for n in starts)
     with ThreadPoolExecutor(_THREADS) as pool:
         waiting: deque[Future[bytes]] = deque()
-        for batch in batches:
-            waiting.append(pool.submit(_lines, batch))
+        for start in starts:
+            waiting.append(pool.submit(_lines, frame.iloc[start : start + _BATCH_ROWS]))
             if len(waiting) > _THREADS:
                 yield waiting.popleft().result()
         yield from (each.result() for each in waiting)
@@ -59,10 +58,10 @@ def _array(values: pd.Series) -> pa.Array:
     return array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
 
 
-def _lines(columns: list[pa.Array]) -> bytes:
+def _lines(frame: pd.DataFrame) -> bytes:
     """Neighbouring columns with few values are joined value by value, and only the rest row by row."""
     fields: list[tuple[Texts, Indices]] = []
-    for words, codes in map(_coded, columns):
+    for words, codes in (_coded(_array(values)) for _, values in frame.items()):
         if fields and len(fields[-1][0]) * len(words) <= len(codes) // 4:
             before, codes_before = fields.pop()
             left, right = np.divmod(np.arange(len(before) * len(words)), len(words))

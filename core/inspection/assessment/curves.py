@@ -104,7 +104,7 @@ def rate_factors(features: pd.DataFrame, settings: Case) -> Array:
 def cohorts_of(features: pd.DataFrame) -> tuple[Array, pd.DataFrame]:
     """For each feature its cohort, and the cohorts. Rounding keeps them few, and moves a probability by 3% at most."""
     columns = {name: features.get(name, blank) for name, blank in BLANK_COHORT.items()}
-    keys = pd.DataFrame(columns | {"depth_pct": (5 * features["depth_pct"]).round() / 5})
+    keys = pd.DataFrame(columns | {"depth_pct": (5 * features["depth_pct"]).round() / 5}, copy=False)
     keys["depth_tolerance_pct"] = keys["depth_tolerance_pct"].clip(0, 100).round(1)
     codes, first = _kinds([keys[name].to_numpy() for name in keys])
     return codes, keys.iloc[first].reset_index(drop=True)
@@ -162,7 +162,7 @@ def alike_curves(features: pd.DataFrame, settings: Case, ages: Array, model: Lin
     sizes = features[["diameter_mm", "maop_mpa", "wall_mm", "smys_mpa", "length_mm"]]
 
     for key, members in sorted(zip(keys, by_class, strict=True), key=lambda pair: pair[0]):
-        for places, cohort, cohorts in in_batches(*cohorts_of(read.iloc[members])):
+        for places, cohort, cohorts in in_batches(*cohorts_of(read.iloc[members] if len(keys) > 1 else read)):
             every, corners = members[places], []
             kind, one = _kinds([cohort, lengths[every], *(values[every] for values in laddered.values())])
             rows, cohort = every[one], cohort[one]

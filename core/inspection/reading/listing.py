@@ -165,7 +165,9 @@ def _read(
     order = line.order[listed.ledger.kept[line.order]]
     # Repeated rows are found along with the fingerprint, and can only be among those that share their place.
     digest = _fingerprint(listed, rows, order if with_fingerprint else _crowded(line, order))
-    features = rows.take(order).reset_index(drop=True)
+    features = (
+        rows if np.array_equal(order, np.arange(len(rows))) else rows.take(order).reset_index(drop=True)
+    )
     features = features.assign(
         row=listed.table.rows[order].astype(np.int64),
         joint=pd.Series(

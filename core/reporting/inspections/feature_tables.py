@@ -80,8 +80,12 @@ def as_csv_table(features: pd.DataFrame, with_clusters: bool = False) -> pd.Data
     digits = {"distance_m": 4, "depth_pct": 3, "clock_deg": 2, "burst_mpa": 5, "safe_mpa": 5, "erf": 5}
     digits |= dict.fromkeys(("vendor_burst_mpa", "vendor_erf", "model_erf"), 5)
     sizes = ("length_mm", "wall_mm", "width_mm", "smys_mpa", "assessed_depth_pct", "assessed_length_mm")
-    return table[[*CSV_COLUMNS, *(CLUSTER_COLUMNS if with_clusters else ())]].round(
-        digits | dict.fromkeys(sizes, 4)
+    digits |= dict.fromkeys(sizes, 4)
+    names = [*CSV_COLUMNS, *(CLUSTER_COLUMNS if with_clusters else ())]
+    # Column by column: `DataFrame.round` would copy them all twice more.
+    return pd.DataFrame(
+        {name: table[name].round(digits[name]) if name in digits else table[name] for name in names},
+        copy=False,
     )
 
 
