@@ -15,9 +15,16 @@ from tests.browser.driver import QUIET_FLAGS, User, chromium_path, serving
 from .peer import openturns_curve
 from .timing import Measurement
 
-_PICTURE = (
-    "selector => [...document.querySelectorAll(selector)].map(e => e.getAttribute('d') || e.innerText).join()"
-)
+# The page keeps the time itself: asking it from outside would wait for whatever else it is drawing.
+_TIME_THE_CHANGE = """selector => {
+    const picture = () => [...document.querySelectorAll(selector)].map(e => e.getAttribute('d') || e.innerText).join();
+    const before = picture();
+    window.changed = new Promise(done => addEventListener('pointerup', letGo => {
+        const look = () => picture() && picture() !== before
+            ? done((performance.now() - letGo.timeStamp) / 1000) : requestAnimationFrame(look);
+        requestAnimationFrame(look);
+    }, {once: true, capture: true}));
+}"""
 
 
 @contextmanager
@@ -29,22 +36,18 @@ def browsing(database: Path) -> Iterator[User]:
 
 
 def slider_seconds(user: User, label: str, watched: str, direction: int = 1) -> float:
-    """The median time from letting go of a slider at a new value until the `watched` elements have changed."""
+    """The median time from letting go of a slider at a new value to the first frame with `watched` changed."""
     times = []
     for move in range(7):
-        before = user.page.evaluate(_PICTURE, watched)
+        user.page.evaluate(_TIME_THE_CHANGE, watched)
         widget = user.page.get_by_test_id("stSlider").filter(has_text=label).first
         box = widget.get_by_test_id("stSliderThumbValue").locator("..").bounding_box()
         x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
         user.page.mouse.move(x, y)
         user.page.mouse.down()
         user.page.mouse.move(x + direction * (-20 if move % 2 else 38), y)
-        start = time.perf_counter()
         user.page.mouse.up()
-        user.page.wait_for_function(
-            f"([selector, before]) => ({_PICTURE})(selector) !== before", arg=[watched, before], polling=15
-        )
-        times.append(time.perf_counter() - start)
+        times.append(user.page.evaluate("window.changed"))
         user.settle()
     return statistics.median(times)
 

@@ -14,7 +14,7 @@ from core.risk.segments.network import threats
 from core.store import settings
 from pages.parts.cases.case_page import case_page
 from pages.parts.cases.case_results import show_inputs
-from pages.parts.network.redesign import design_of_segment, offer_to_apply
+from pages.parts.network.redesign import beside_the_matrix, design_of_segment, offer_to_apply
 from pages.parts.shell import layout, stored
 
 page = case_page(DESIGN, "design", hidden=("threats", "tree"), from_segment=design_of_segment)
@@ -22,7 +22,7 @@ case, system, currency = page.case, layout.system(), stored.read(settings.criter
 with page.main, st.spinner("Solving every threat"):
     tried = appraise(case)
 with page.answer:
-    layout.verdict(*reporting.verdict(tried, currency))
+    layout.verdict(*beside_the_matrix(reporting.verdict(tried, currency), tried, currency))
 with page.main:
     layout.figures(
         (

@@ -77,11 +77,15 @@ annual_pf, cumulative_pf = (float(live.top(measure)[now]) for measure in (False,
 pf, currency = cumulative_pf if cumulative else annual_pf, risk.criteria["currency"]
 amount = risk.risk[position, now] if is_segment else math.nan
 sentences = [tree_tables.headline(pf, cumulative, year, owner)]
-if not math.isnan(amount):
-    sentences.append(tree_tables.risk_sentence(amount, risk.limit, currency))
 if not math.isnan(pf):
     sentences.append(tree_tables.governing(live, cumulative, now))
-layout.verdict(None if math.isnan(amount) else bool(amount <= risk.limit), " ".join(sentences))
+acceptable = None
+if not math.isnan(amount):
+    total = stored.risk((line_id,), Measure(cumulative, with_average=True)).risk[position, now]
+    sentences.append(tree_tables.risk_sentence(amount, risk.limit, currency))
+    sentences.append(tree_tables.average_sentence(total, risk.limit, currency))
+    acceptable = False if amount > risk.limit else None if total > risk.limit else True
+layout.verdict(acceptable, " ".join(filter(None, sentences)))
 
 
 def shown(value: float) -> str:

@@ -123,6 +123,8 @@ if (
     or not run.sizes_metal_loss
 ):
     overview()
+elif run.id != stored.read(inspections.latest_metal_loss_run, line.id):
+    st.info(f"“{why.TAB}” is of the latest inspection. To see the {run.year} run, open another tab.")
 
 
 def show(*charts: Callable[[pd.DataFrame], go.Figure]) -> None:

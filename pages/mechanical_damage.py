@@ -62,7 +62,9 @@ def wall_and_hit_rate() -> None:
 def beside_corrosion() -> None:
     page.editor.row("corrosion_defect_rate", "corrosion_depth_rate")
     lines = {"Mechanical damage": curve.pf, "Corrosion": MECHANICAL_DAMAGE.corrosion_per_km(case)}
-    layout.chart(curves.probability_lines(curve.years, lines, "Cumulative Pf per km"))
+    basis = curves.Basis("km", layout.system())
+    shown = {name: basis.pf(pf) for name, pf in lines.items()}
+    layout.chart(curves.probability_lines(curve.years, shown, f"Cumulative Pf per {basis.name}"))
     st.caption(
         "Corrosion is the short pit of the example two-mode-corrosion, on this pipe and at this pressure. "
         "Damage strikes at a steady rate from the first day; corrosion needs time."

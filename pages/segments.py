@@ -32,7 +32,10 @@ def saved_cases(line: Pipeline) -> None:
         (s.name, labels[c.threat], c.count(s.length_km), c.start_year or s.year_built)
         for s, c in saved.values()
     ]
-    layout.table(pd.DataFrame(rows, columns=["Segment", "Threat", "Defects, welds or km", "Year 0"]), "cases")
+    layout.table(
+        pd.DataFrame(rows, columns=["Segment", "Threat", "Count (defects, welds, or km exposed)", "Year 0"]),
+        "cases",
+    )
     with st.container(horizontal=True, vertical_alignment="bottom"):
         key = st.selectbox("Case", list(saved), format_func=lambda k: f"{saved[k][0].name}: {labels[k[1]]}")
         menu.link(key[1], "Open", **{"from": key[0]})

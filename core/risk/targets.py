@@ -58,7 +58,7 @@ def targets_for(criteria: Case, kind: str, segment: Segment) -> Targets:
         return Targets(total, criteria["gas_leak_target"], ruptures, source)
     # Sour gas is never allowed more than sweet gas would be.
     ruptures = min(total, ruptures) if segment.fluid == "sour-gas" else total
-    return Targets(total, total, ruptures, f"{by_class}, applied to each km (assumed)")
+    return Targets(total, total, ruptures, f"{by_class}, applied to each km, or 0.62 mi (assumed)")
 
 
 @dataclass(frozen=True)

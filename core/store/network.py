@@ -207,7 +207,12 @@ def save_segments(
 def _differences(old: Segment, new: Segment) -> dict[str, str]:
     unsaid = ("revision", "usual_cost", *["consequence"] * bool(old.usual_cost and new.usual_cost))
     pairs = {name: (value, getattr(new, name)) for name, value in asdict(old).items() if name not in unsaid}
-    return {name: f"{name} {before} → {after}" for name, (before, after) in pairs.items() if before != after}
+    return {
+        name: f"{name} "
+        + " → ".join(f"{value:.10g}" if isinstance(value, float) else str(value) for value in pair)
+        for name, pair in pairs.items()
+        if pair[0] != pair[1]
+    }
 
 
 def mark_stale(tx: Transaction, segment_ids: Sequence[int | None]) -> None:

@@ -130,3 +130,14 @@ def test_us_units_give_miles_and_an_old_tab_name_still_opens(user):
     over = user.open("?per_km=true").figure("Over the limit"), user.figure("Total risk")
     assert (user.open("?per_km=true&units=US").figure("Over the limit"), user.figure("Total risk")) == over
     assert "annual, per mile" in user.text
+
+
+@pytest.mark.parametrize("tab", ["Tornado", "Table", "Wall and hit rate", "Beside corrosion"])
+def test_in_us_units_no_tab_or_report_goes_back_to_km(user, tab):
+    user.open("mechanical-damage?units=US").tab(tab)
+    drawn = "".join(chart.proto.spec for chart in user.app.get("plotly_chart"))
+    assert "per mile" in drawn and "per km" not in drawn
+    if tab == "Tornado":
+        own = float(user.text.split("The line is the case itself, ")[1].split()[0])
+        assert own == pytest.approx(float(user.figure("Cumulative Pf")), rel=0.15)
+        assert user.verdict in user.download("Download report").decode()

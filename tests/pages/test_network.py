@@ -1,5 +1,6 @@
 """The matrix and the segments, and the ways between them and the mechanisms."""
 
+from core.reporting.wording import money
 from core.risk.threats.threat_curves import this_year
 from tests.samples import LISTING, add_line
 
@@ -49,3 +50,25 @@ def test_the_average_can_be_switched_off_and_snapshots_are_kept(user):
     assert "No segment's risk or status has changed" in user.text
     assert user.open("?average=false").figure("Total risk") != with_average
     assert "the industry average switched" in user.tab("What has changed").text
+
+
+def test_an_import_is_confirmed_though_the_open_tab_solves_the_line_again(visitor, database):
+    user = visitor.open(f"inspections?pipeline={add_line(database)[0]}&inspection_tab=Why+this+number")
+    assert "Imported 2020.csv" in user.upload("2020.csv", LISTING).click("Accept mapping and import").text
+
+
+def test_a_tree_and_a_design_give_the_risk_that_the_matrix_does(user):
+    user.open().choose("Segment", "Market town")
+    segment = user.app.query_params["segment"]
+    listed = next(frame.value for frame in user.app.dataframe if "Standing" in frame.value)
+    risk = listed[listed["Segment"].str.contains("Market town")].iloc[0, 1]
+    tree = user.open(f"fault-tree?segment={segment}").verdict
+    assert "is within the limit" in tree and f"it is {money(risk, '$')}: over the limit" in tree
+    assert "With the industry average" in user.open(f"design?from={segment}").verdict
+
+
+def test_a_budget_that_is_overrun_is_not_credited_with_the_result(user):
+    verdict = user.open("budget").fill("Or exactly", 1000).verdict
+    assert verdict.startswith("$1k a year is not enough") and verdict.index("Spending") < verdict.index(
+        "the risk of"
+    )

@@ -230,7 +230,12 @@ class _Weighed:
         posterior = posterior.reshape(len(cohorts), len(rates) * len(DEPTHS))
         survived = max(value["age_years"], 1.0) if knows_age else USUAL_YEARS_SURVIVED
         course = Course(
-            tuple(rates), tuple(ages), survived, model.pace, model.rate_spread, settings["depth_bias"]
+            tuple(rates),
+            tuple(ages),
+            survived,
+            model.pace,
+            model.spread_of_rates(settings, knows_age),
+            settings["depth_bias"],
         )
 
         grid = table_lengths(settings, pipe)

@@ -108,6 +108,10 @@ class LineModel(ABC):
     def rate_spread(self) -> float:
         return 0.0
 
+    def spread_of_rates(self, settings: Case, knows_age: bool) -> float:
+        """The CoV around each of `rates`. Without one, leaks would come in waves, a wave for each rate."""
+        return self.rate_spread
+
     def _tool(self, run: int) -> Tool:
         tool, factor = self.tools[run], self.sizing_factor
         scatter, ceiling = (max(factor * value, FINEST_SCATTER) for value in (tool.scatter, tool.ceiling))
@@ -146,6 +150,10 @@ class OneRun(LineModel):
 
     def rates(self, settings: Case, wall: float, knows_age: bool) -> Array:
         return RATES if self.goes_by_age(settings, knows_age) else self._rate_nodes(settings, wall)[0]
+
+    def spread_of_rates(self, settings: Case, knows_age: bool) -> float:
+        """Each of `RATES` stands for all those up to halfway to its neighbours."""
+        return RATE_STEP / 12**0.5 if self.goes_by_age(settings, knows_age) else 0.0
 
     def _rates_by_depth(self, settings: Case, wall: float, age: float) -> Array:
         if not self.goes_by_age(settings, not np.isnan(age)):

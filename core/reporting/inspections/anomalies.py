@@ -98,12 +98,11 @@ def verdict(rows: pd.DataFrame, system: UnitSystem, opening: str = "Also listed"
     others, live = rows[rows["type"] != types.LOSS], rows[~rows["repaired"]]
     sentences = []
     if len(others):
-        repaired = int(others["repaired"].sum())
         years = sorted(others["run_year"].unique())
-        asides = [f"{repaired:,} repaired"] * bool(repaired)
-        asides += [f"from the runs of {_listed(list(map(str, years)))}"] * (len(years) > 1)
-        aside = f" ({'; '.join(asides)})" if asides else ""
+        aside = f" (from the runs of {_listed(list(map(str, years)))})" * (len(years) > 1)
+        repaired = others[others["repaired"]]
         sentences.append(f"{opening}: {_by_type(others)}{aside}.")
+        sentences += [f"Repaired: {_by_type(repaired)}."] * bool(len(repaired))
     due = live[live["response"].isin([IMMEDIATE, SCHEDULED]) & ~live["by_schedule"]].sort_values(
         "due_days", kind="stable"
     )
@@ -119,9 +118,9 @@ def verdict(rows: pd.DataFrame, system: UnitSystem, opening: str = "Also listed"
         sentences.append(f"{_by_type(lacking)} cannot be assessed from the listing.")
     if len(strained := live[_is_strained(live)]):
         sentences.append(f"The estimated strain of {counted(len(strained), 'dent')} is over its limit.")
-    if watched := int(((live["response"] == MONITORED) & (live["type"] != types.LOSS)).sum()):
-        sentences.append(f"{watched:,} must be monitored.")
-    is_open = len(lacking) or len(strained) or watched or _has_no_life(live).any()
+    if len(watched := live[(live["response"] == MONITORED) & (live["type"] != types.LOSS)]):
+        sentences.append(f"{_by_type(watched)} must be monitored.")
+    is_open = len(lacking) or len(strained) or len(watched) or _has_no_life(live).any()
     return False if len(due) else None if is_open else True, " ".join(sentences)
 
 

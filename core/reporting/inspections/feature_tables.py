@@ -154,12 +154,22 @@ def as_display_table(features: pd.DataFrame, years: int, system: UnitSystem) -> 
     })  # fmt: skip
 
 
+def _evenly(values: pd.Series) -> list[str]:
+    """All with as many decimals as the longest needs, so that their points line up.
+
+    >>> _evenly(pd.Series([1.36, 1.257, 1200]))
+    ['1.360', '1.257', '1,200.000']
+    """
+    decimals = max((len(f"{value:.10g}".partition(".")[2]) for value in values), default=0)
+    return [f"{value:,.{decimals}f}" for value in values]
+
+
 def worst_table(features: pd.DataFrame, years: int, system: UnitSystem, count: int) -> pd.DataFrame:
     """The worst unrepaired features, as text."""
     worst = worst_first(features, count)
     table = as_display_table(worst, years, system).iloc[:, :8]
     for title in table.columns[:5]:
-        table[title] = [f"{value:,.10g}" for value in table[title]]
+        table[title] = _evenly(table[title])
     table[table.columns[5]] = worst["pf"].map(probability)
     table[table.columns[6]] = worst["pf_unconditioned"].map(probability)
     if features["vendor_erf"].notna().any():

@@ -1,7 +1,7 @@
 """Figures of failure curves and of what drives them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import compress
 from typing import Any
 
@@ -26,7 +26,7 @@ from ..style import (
     probability_axis,
     translucent,
 )
-from ..wording import LOWEST_SHOWN
+from ..wording import LOWEST_SHOWN, probability
 
 _HOVER = "%{y:.2e}"
 _TORNADO_SPAN = 1e5
@@ -81,17 +81,43 @@ def failure_curve(curve: Curve, target: float, basis: str = "defect", height: in
     return figure.update_layout(hovermode="x unified", legend_traceorder="normal")
 
 
-def on_length(curve: Curve, target: float, basis: str, system: UnitSystem) -> tuple[Curve, float, str]:
-    """In US units, what is per km becomes per mile, and so does its target."""
-    if (basis, system) != ("km", "US"):
-        return curve, target, basis
+@dataclass(frozen=True)
+class Basis:
+    """What a mechanism's probabilities are shown per. In US units, what is per km becomes per mile."""
 
-    def per_mile(pf: Any) -> Any:
+    own: str
+    system: UnitSystem
+
+    @property
+    def name(self) -> str:
+        return "mile" if (self.own, self.system) == ("km", "US") else self.own
+
+    def pf(self, pf: Any) -> Any:
         with np.errstate(divide="ignore"):
-            return -np.expm1(M_PER_MILE / 1000 * np.log1p(-pf))
+            return pf if self.name == self.own else -np.expm1(M_PER_MILE / 1000 * np.log1p(-np.asarray(pf)))
 
-    scaled = {name: per_mile(getattr(curve, name)) for name in ("pf", "annual", "lower", "upper")}
-    return replace(curve, **scaled), float(per_mile(target)), "mile"
+    def curve(self, curve: Curve) -> Curve:
+        return replace(
+            curve, **{name: self.pf(getattr(curve, name)) for name in ("pf", "annual", "lower", "upper")}
+        )
+
+    def result(self, result: Result) -> Result:
+        if self.name == self.own:
+            return result
+        return replace(
+            result, pf=float(self.pf(result.pf)), interval=tuple(self.pf(result.interval)), index=None
+        )
+
+    def swings(self, base: Result, swings: Sequence[Swing]) -> tuple[Result, list[Swing]]:
+        return self.result(base), [
+            replace(s, low=self.result(s.low), high=self.result(s.high)) for s in swings
+        ]
+
+
+def on_length(curve: Curve, target: float, basis: str, system: UnitSystem) -> tuple[Curve, float, str]:
+    """The curve and its target on the `Basis` that is shown, and its name."""
+    shown = Basis(basis, system)
+    return shown.curve(curve), float(shown.pf(target)), shown.name
 
 
 def band(
@@ -161,7 +187,8 @@ def tornado(swings: Sequence[Swing], base: float, case: Case, system: UnitSystem
     for item in compress(items, is_cause):
         figure.add_annotation(
             x=0, xref="paper", y=item.label, xanchor="left", showarrow=False, align="left",
-            text=f"Its scatter causes the failures:<br>held low or high, Pf is under {least:.0e}",
+            bgcolor=translucent(GREY, 0.25),
+            text=f"Its scatter causes the failures:<br>held low or high, Pf is under {probability(least)}",
         )  # fmt: skip
     for name, colour, pattern, ends in (
         ("Input low (10th percentile, or −10%)", BLUE, "", [(s.low_value, s.low) for s in swings]),

@@ -14,7 +14,7 @@ from ...units import PER_KM_YEAR, PRESSURE, SIZE, UnitSystem
 from .. import wording
 from ..style import line_style
 from .cracks import diagram, mark
-from .curves import probability_lines
+from .curves import Basis, probability_lines
 
 ANNUAL = "Pf, annual per km"
 
@@ -71,37 +71,45 @@ def found_verdict(check: DamageCheck) -> str:
     )
 
 
-def _annual(case: Case, results: list[Result], years: Array) -> list[float]:
-    return [MECHANICAL_DAMAGE.on_basis(case, *pair).pf for pair in zip(years, results, strict=True)]
+def _annual(case: Case, results: list[Result], years: Array, basis: Basis) -> list[float]:
+    return [
+        basis.result(MECHANICAL_DAMAGE.on_basis(case, *pair)).pf for pair in zip(years, results, strict=True)
+    ]
+
+
+def _annual_title(basis: Basis) -> str:
+    return ANNUAL.replace(basis.own, basis.name)
 
 
 def wall_effect(case: Case, system: UnitSystem) -> pd.DataFrame:
     walls = case.mean("wall") * np.array([0.7, 0.85, 1, 1.15, 1.3, 1.5, 1.75, 2])
     walls, size = walls[(walls >= 0.5) & (walls < case.mean("diameter") / 2)], SIZE.unit(system)
-    results = MECHANICAL_DAMAGE.by_wall(case, walls)
+    results, basis = MECHANICAL_DAMAGE.by_wall(case, walls), Basis("km", system)
     return pd.DataFrame({
         size.title("Wall thickness"): size.show(walls).round(3),
         "Pf, per hit": [result.pf for result in results],
-        ANNUAL: _annual(case, results, np.ones(len(walls))),
+        _annual_title(basis): _annual(case, results, np.ones(len(walls)), basis),
         "Note": ["upper bound" if result.is_upper_bound else "" for result in results],
     })  # fmt: skip
 
 
 def hit_rate_effect(case: Case, hit: Result, system: UnitSystem) -> pd.DataFrame:
     factors, unit = np.array([0.1, 0.3, 1, 3, 10, 30, 100, 1000]), PER_KM_YEAR.unit(system)
-    results = [hit] * len(factors)
+    results, basis = [hit] * len(factors), Basis("km", system)
     return pd.DataFrame({
         unit.title("Hits"): unit.show(case["hit_rate"] * factors),
-        ANNUAL: _annual(case, results, factors),
-        f"Pf, per km over {case['years']} years": _annual(case, results, factors * case["years"]),
+        _annual_title(basis): _annual(case, results, factors, basis),
+        f"Pf, per {basis.name} over {case['years']} years": _annual(case, results, factors * case["years"], basis),
     })  # fmt: skip
 
 
 def effect_figure(table: pd.DataFrame, target: float, logarithmic: bool = False) -> go.Figure:
-    """The annual probability against the table's first column."""
-    title = table.columns[0]
-    named = {"Annual": table[ANNUAL].to_numpy()}
-    figure = probability_lines(table[title].to_numpy(), named, "Annual Pf per km", title, target)
+    """The annual probability against the table's first column. `target` is per km."""
+    title, basis = table.columns[0], Basis("km", "SI" if ANNUAL in table else "US")
+    named = {"Annual": table[_annual_title(basis)].to_numpy()}
+    figure = probability_lines(
+        table[title].to_numpy(), named, f"Annual Pf per {basis.name}", title, float(basis.pf(target))
+    )
     if logarithmic:
         figure.update_xaxes(type="log", exponentformat="e", dtick=1)
     return figure.update_traces(mode="lines+markers").update_layout(showlegend=False, height=320)

@@ -102,7 +102,11 @@ def before_and_after(
     reference_line(figure, target, f"Target {level_text(limit.target, limit, system)}", log=True)
     if not any((values > 10 ** decades[0]).any() for values in curves.values()):
         figure.add_annotation(
-            text="Far under the target, and below this axis", xref="paper", yref="paper", showarrow=False
+            text="Far under the target, and below this axis",
+            xref="paper",
+            yref="paper",
+            y=0.1,
+            showarrow=False,
         )
     figure.add_vline(plan.until, line={"color": GREY, "width": 1})
     return figure.update_layout(hovermode="x unified")

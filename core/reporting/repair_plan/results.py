@@ -136,6 +136,12 @@ def change_table(change: dict[str, Any]) -> pd.DataFrame:
     )
 
 
+_SHALLOWER_YET_WORSE = (
+    " This can happen even where the ditch is shallower than the tool read: the deepest readings tend to be "
+    "over-calls, and the forecast had allowed for that."
+)
+
+
 def change_text(change: dict[str, Any]) -> str:
     before, after = (change[when]["leaks"] + change[when]["ruptures"] for when in ("before", "after"))
     subject = f"The failures expected of the {change['after']['undug']:,} metal-loss features not dug"
@@ -144,4 +150,4 @@ def change_text(change: dict[str, Any]) -> str:
     return (
         f"{subject} {'rose' if after > before else 'fell'} from {how_many(before)} to "
         f"{how_many(after)}, through {change['after']['years'][1]}."
-    )
+    ) + _SHALLOWER_YET_WORSE * bool(after > before)

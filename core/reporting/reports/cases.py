@@ -64,18 +64,19 @@ def _own(name: str, function: str, otherwise: Callable[..., Any]) -> Callable[..
 
 def _over_time(case: Case, view: View) -> Answer:
     mechanism = mechanism_of(case)
-    curve, last, basis = mechanism.curve(case), case["years"], mechanism.basis_text(case)
+    curve, target, per = curves.on_length(mechanism.curve(case), case["target"], mechanism.basis, view.system)
+    last, basis = case["years"], mechanism.basis_text(case).replace(mechanism.basis, per, 1)
     table, method = _by_year(curve), wording.method_text(curve.method, curve.worst_cov)
     figures = [
         (f"Cumulative Pf, {last} years", table.iloc[-1, 1], f"Per {basis}."),
         (f"Annual Pf, year {last}", table.iloc[-1, 2], f"Per {basis}."),
-        ("Annual target", probability(case["target"])),
+        ("Annual target", probability(target)),
     ]
     return Answer(
-        wording.verdict(curve, case["target"], basis),
+        wording.verdict(curve, target, basis),
         figures,
         [
-            Chart(curves.failure_curve(curve, case["target"], mechanism.basis), f"Per {basis}. {method}."),
+            Chart(curves.failure_curve(curve, target, per), f"Per {basis}. {method}."),
             Table(table, "By year"),
             *_own(mechanism.name, "blocks", lambda *_: [])(case, view.system),
         ],
@@ -87,11 +88,12 @@ def _over_time(case: Case, view: View) -> Answer:
 
 def _tornado(case: Case, system: UnitSystem) -> str | Chart:
     mechanism, year = mechanism_of(case), case["years"]
+    basis = curves.Basis(mechanism.basis, system)
     try:
-        base, swings = mechanism.swings(case, year)
+        base, swings = basis.swings(*mechanism.swings(case, year))
     except SolverError as error:
         return f"There is no tornado. {error}"
-    title = f"Cumulative Pf per {mechanism.basis} at year {year}"
+    title = f"Cumulative Pf per {basis.name} at year {year}"
     return Chart(
         curves.tornado(swings, base.pf, case, system, title),
         f"The line is the case itself, sampled afresh: {wording.result_text(base)}. "

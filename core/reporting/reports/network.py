@@ -158,7 +158,7 @@ def _segments(table: pd.DataFrame, currency: str) -> pd.DataFrame:
             "Segment": table["name"].str.slice(0, 40),
             **({"Pipeline": table["pipeline"].str.slice(0, 40)} if table["pipeline"].nunique() > 1 else {}),
             "Risk a year": [money(value, currency) for value in table["risk"]],
-            "Mostly from": table["governing"],
+            "Main threat": table["governing"],
             "Standing": risk_figures.standing_text(table),
         }
     )

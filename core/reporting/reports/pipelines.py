@@ -178,7 +178,7 @@ def _segment_answer(found: Findings) -> tuple[Verdict, Figures]:
     acceptable, standing = risk_figures.segment_verdict(row)
     sentence = (
         f"{standing} In {found.year} its risk is {money(row['risk'], currency)} against a limit of "
-        f"{money(risk.limit, currency)}, mostly from {risk_figures.lower_first(row['governing'])}.{outlook}"
+        f"{money(risk.limit, currency)}. Its main threat is {risk_figures.lower_first(row['governing'])}.{outlook}"
     )
     if row["features_over_erf"]:
         sentence += f" Unrepaired features with ERF above 1: {row['features_over_erf']:,}."

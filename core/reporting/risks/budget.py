@@ -76,10 +76,12 @@ def verdict(found: Programme) -> tuple[bool | None, str]:
     )
     left = f"In {last}, {over:,} of {counted(len(now), 'segment')} {'is' if over == 1 else 'are'} still over the limit"
     left = left if over else f"In {last}, no assessed segment is over the limit"
+    subject = f"{_money(found, found.amount)} a year"
+    if short:  # what is bought with more than the amount must not be credited to it
+        subject = f"{subject} is not enough. {short} Spending {_money(found, found.spending.sum())} in all"
     sentences = [
-        f"{_money(found, found.amount)} a year {effect}.",
+        f"{subject} {effect}.",
         left + f", against {were_over:,} with nothing done" * bool(were_over) + ".",
-        short,
     ]
     unknown = int((now["status"] == NOT_ASSESSED).sum())
     sentences.append(f"{counted(unknown, 'segment')} not assessed." * bool(unknown))
@@ -228,7 +230,7 @@ def over_table(found: Programme) -> pd.DataFrame:
                 _money(found, value) for value in was["risk"][over.index]
             ],
             "With the programme": [_money(found, value) for value in over["risk"]],
-            "Mostly from, nothing done": over["governing"],
+            "Main threat, nothing done": over["governing"],
             "More money would clear it": np.where(
                 found.budget.clearing.beyond_reach[over.index], "no", "yes"
             ),

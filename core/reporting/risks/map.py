@@ -88,7 +88,10 @@ def network_map(
             canvas.name(routes[key], name)
     if marks_start:
         canvas.add(
-            _placed(rows[:1], start[:1], routes), "Start", mode="markers", marker={"color": RED, "size": 14}
+            _placed(rows[:1], start[:1], routes),
+            "Start",
+            mode="markers",
+            marker={"color": GREY, "size": 14, "symbol": "square"},
         )
     digs = digs[digs["segment_id"].isin(rows["id"])].head(_MOST_DIGS)
     if len(digs):

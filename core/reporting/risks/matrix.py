@@ -44,7 +44,7 @@ def headline(risk: NetworkRisk, table: pd.DataFrame, year: int) -> tuple[bool | 
         return False, (
             f"In {year}, {len(over):,} of {total} {'is' if len(over) == 1 else 'are'} over the risk limit. "
             f"The worst is {worst['name']} ({worst['pipeline']}): {money(worst['risk'], currency)} against "
-            f"{money(risk.limit, currency)}, mostly from {lower_first(worst['governing'])}.{breaches}{blind}"
+            f"{money(risk.limit, currency)}. Its main threat is {lower_first(worst['governing'])}.{breaches}{blind}"
         )
     later = table[table["year_over_limit"].fillna(0) > year].sort_values("year_over_limit", kind="stable")
     outlook = f"None crosses it by {risk.curves.years[-1]}."
@@ -92,7 +92,7 @@ def agenda(risk: NetworkRisk, table: pd.DataFrame, year: int) -> pd.DataFrame:
         "Segment": due["name"],
         "Over limit from": due["year_over_limit"],
         f"{risk_title(risk)} in {year}": due["risk"].round(),
-        "Mostly from": due["governing_when_due"],
+        "Main threat": due["governing_when_due"],
         "What helps most": due["action"],
         "It cuts the risk by": due["action_removes"].map(_cut).where(due["action"] != "", ""),
         "Pipeline": due["pipeline"],
@@ -150,7 +150,7 @@ def ways_table(risk: NetworkRisk, row: pd.Series, year: int, system: UnitSystem)
         }
         if not np.isnan(target):
             judged = "exceeds" if worst > target else "meets"
-            cells[unit.title("Worst stretch")] = (
+            cells[unit.title("Worst stretch" + ", assessed threats only" * risk.measure.with_average)] = (
                 f"{how_many(unit.show(worst))}: {judged} the {how_many(unit.show(target))} target"
             )
         rows.append(cells)
@@ -185,7 +185,7 @@ def segment_list(risk: NetworkRisk, table: pd.DataFrame) -> tuple[pd.DataFrame, 
             "Segment": table["status"].map({OVER: "▲ ", BREAKS_RULE: "◆ ", OVER_TARGET: "◆ "}).fillna("")
             + table["name"],
             amount: table["risk"].round(),
-            "Mostly from": table["governing"].replace("", NOT_ASSESSED),
+            "Main threat": table["governing"].replace("", NOT_ASSESSED),
             "Standing": standing_text(table),
             "Over limit from": table["year_over_limit"],
             "Pipeline": table["pipeline"],

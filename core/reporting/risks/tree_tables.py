@@ -70,6 +70,14 @@ def risk_sentence(risk: float, limit: float, currency: str) -> str:
     return f"Its risk of {money(risk, currency)} is {judged} the limit of {money(limit, currency)}."
 
 
+def average_sentence(total: float, limit: float, currency: str) -> str:
+    """`total` is a risk with the industry average, which trees and designs leave out and the matrix counts."""
+    return (
+        f"With the industry average for what is not assessed, as on the risk matrix, it is {money(total, currency)}: "
+        f"{'over' if total > limit else 'within'} the limit."
+    )
+
+
 def top_over_time(
     live: LiveTree, years: Array, cumulative: bool, year: int, target: float | None
 ) -> go.Figure:

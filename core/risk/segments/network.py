@@ -24,7 +24,10 @@ from ..consequences import EVENT_TREE, expected_costs, usual_costs
 LONGEST_NAME = 120
 SAFETY_CLASSES = {"low": "Low", "medium": "Medium", "high": "High", "very-high": "Very high"}
 PER_KM_TARGETS, PER_SEGMENT_TARGETS = "per-km", "per-segment"
-TARGET_KINDS = {PER_KM_TARGETS: "Per km, for leaks and ruptures apart", PER_SEGMENT_TARGETS: "Per segment"}
+TARGET_KINDS = {
+    PER_KM_TARGETS: "Per length of line, for leaks and ruptures apart",
+    PER_SEGMENT_TARGETS: "Per segment",
+}
 SIDE_THREATS = {"external": "external-corrosion", "internal": "internal-corrosion"}
 
 _ALONG = (-1e5, 2e7)

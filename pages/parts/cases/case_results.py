@@ -85,14 +85,22 @@ def show_inputs(case: Case) -> None:
     layout.short_table(inputs_table(case, layout.system()), "inputs")
 
 
+def _basis(case: Case) -> curves.Basis:
+    return curves.Basis(mechanism_of(case).basis, layout.system())
+
+
 def _table(case: Case) -> None:
-    layout.table(curve_table(solve(case)), "failure-curve")
+    layout.table(curve_table(_basis(case).curve(solve(case))), "failure-curve")
+    layout.caption(f"Per {_basis(case).name}.")
 
 
 def show_tornado(case: Case, remark: str = _FIXED_INPUTS) -> None:
     year, mechanism = year_input(case), mechanism_of(case)
-    base, swings = solved("Solving with each input held low and high", mechanism.swings, case, year)
-    title = f"Cumulative Pf per {mechanism.basis} at year {year}"
+    basis = _basis(case)
+    base, swings = basis.swings(
+        *solved("Solving with each input held low and high", mechanism.swings, case, year)
+    )
+    title = f"Cumulative Pf per {basis.name} at year {year}"
     if not any(result.pf for swing in swings for result in (swing.low, swing.high)):
         st.info(f"Nothing fails by year {year}, whichever input is moved. Choose a later year.")
         return
@@ -128,21 +136,21 @@ def _importance(case: Case) -> None:
 
 def _methods(case: Case) -> None:
     year, mechanism = year_input(case), mechanism_of(case)
-    rows, lines = [], {}
+    rows, lines, basis = [], {}, _basis(case)
     with layout.progress("Solving by each method") as advance:
         for done, (method, label) in enumerate(METHOD_LABELS.items()):
             advance(done / len(METHOD_LABELS))
             try:
-                result = solved(f"Solving by {label}", mechanism.at_year, case, year, method)
+                result = basis.result(solved(f"Solving by {label}", mechanism.at_year, case, year, method))
                 if method in ("auto", "fosm", "form", "sorm", "monte-carlo"):
-                    lines[label] = solve(case.changed(method=method))
+                    lines[label] = basis.curve(solve(case.changed(method=method)))
             except SolverError as problem:
                 rows.append((label, "no answer", "", "", str(problem)))
                 continue
             precision = wording.precision(result.cov)
             pf = wording.probability(result.pf, result.is_upper_bound)
             rows.append((label, pf, f"{result.beta:.2f}", precision, " ".join(result.warnings)))
-    title = f"Cumulative Pf per {mechanism.basis}"
+    title = f"Cumulative Pf per {basis.name}"
     layout.short_table(
         pd.DataFrame(rows, columns=["Method", f"{title}, year {year}", "β", "CoV", "Remarks"]), "methods"
     )

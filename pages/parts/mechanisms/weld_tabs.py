@@ -183,8 +183,9 @@ def in_service(page: CasePage) -> None:
     layout.chart(curves.failure_curve(curve, allowed, "weld"))
     layout.caption(
         f"{wording.method_text(curve.method, curve.worst_cov)}. Fatigue and fracture of the flaws left in, with no "
-        "safety factor. “Save to a segment” puts this curve in the risk matrix and the fault tree: give the welds per "
-        "km there (82 for joints of 12.2 m). Failure during reeling is shown apart, as installation risk."
+        "safety factor. “Save to a segment” puts this curve in the risk matrix and the fault tree: give the number "
+        "of welds there (joints of 12.2 m, or 40 ft, make 82 a km, or 132 a mile). "
+        "Failure during reeling is shown apart, as installation risk."
     )
     layout.table(curve_table(curve), "service-curve", height=220)
 

@@ -6,11 +6,17 @@ import streamlit as st
 
 from core.cases import Case
 from core.errors import InputError
+from core.mechanisms.design.appraisal import Appraisal
+from core.reporting.risks.tree_tables import average_sentence
+from core.risk.matrix import Measure
+from core.risk.segments.network import Segment
 from core.risk.segments.redesign import design_of
 from core.risk.threats.threat_curves import this_year
 from core.store import inspections, network
 
 from ..shell import address, layout, stored
+
+_FIELDS = {"diameter": "diameter", "wall": "wall", "grade": "grade", "maop": "pressure"}
 
 
 def design_of_segment(segment_id: int) -> Case:
@@ -37,19 +43,35 @@ def design_of_segment(segment_id: int) -> Case:
     )
 
 
-def offer_to_apply(design: Case) -> None:
-    """Only for the segment that the design came from, and only while that is still as built."""
+def designed_segment(design: Case) -> Segment | None:
+    """The segment that the design came from, while that is still as built."""
     segment_id = address.chosen("for_segment", stored.read(network.segment_names), "segment")
     segment = stored.read(network.segment, segment_id) if segment_id else None
-    fields = {"diameter": "diameter", "wall": "wall", "grade": "grade", "maop": "pressure"}
-    if segment is None or any(
-        getattr(segment, field) != design[f"built_{name}"] for field, name in fields.items()
-    ):
-        address.publish("for_segment", None)
+    if segment and any(getattr(segment, field) != design[f"built_{name}"] for field, name in _FIELDS.items()):
+        segment = None
+    address.publish("for_segment", segment.id if segment else None)
+    return segment
+
+
+def beside_the_matrix(
+    verdict: tuple[bool | None, str], tried: Appraisal, currency: str
+) -> tuple[bool | None, str]:
+    """A design counts only its own threats. For a stored segment, the matrix adds the industry average."""
+    design, (acceptable, sentence) = tried.design, verdict
+    segment = designed_segment(design)
+    if not segment or (design["limit_on"], design["measure"]) != ("risk", "annual"):
+        return verdict
+    risk = stored.risk((segment.pipeline_id or 0,), Measure(with_average=True))
+    total = tried.risk + risk.average_risk[risk.position(segment.id or 0), :, 0].sum()
+    sentence += f" {average_sentence(total, design['risk_limit'], currency)}"
+    return None if acceptable and total > design["risk_limit"] else acceptable, sentence
+
+
+def offer_to_apply(design: Case) -> None:
+    if not (segment := designed_segment(design)):
         return
-    address.publish("for_segment", segment_id)
     changes = {
-        field: design[name] for field, name in fields.items() if design[name] != getattr(segment, field)
+        field: design[name] for field, name in _FIELDS.items() if design[name] != getattr(segment, field)
     }
     # An inspected segment's risk comes from features in the old pipe, which only a new pressure changes.
     if not changes or (changes.keys() != {"maop"} and stored.read(inspections.runs, segment.pipeline_id)):

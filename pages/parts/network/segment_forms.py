@@ -33,6 +33,7 @@ def _typed(name: str, text: str) -> Any:
 
 
 def add_pipeline_form() -> None:
+    usual_year = this_year() - 25
     with st.form("add_pipeline", border=False):
         name = st.text_input("Name", max_chars=120, placeholder="Line 24")
         typed = {}
@@ -42,7 +43,7 @@ def add_pipeline_form() -> None:
                 ("diameter", "Outside diameter", "24 in"),
                 ("wall", "Wall thickness", "0.344 in"),
                 ("maop", "MAOP", "1025 psi"),
-                ("end_m", "Length", "17.5 km"),
+                ("end_m", "Length", "11 mi" if layout.system() == "US" else "17.5 km"),
             ),
             strict=True,
         ):
@@ -69,7 +70,7 @@ def add_pipeline_form() -> None:
             "Year built",
             1880,
             2100,
-            this_year() - 25,
+            usual_year,
             help="Until growth is measured, the forecast reads it partly from each feature's depth and the "
             "pipe's age. So give the true year.",
         )
@@ -99,6 +100,8 @@ def add_pipeline_form() -> None:
         address.choose("scope", "own")
         layout.done(
             f"Added {line.name}. Next, import an inspection or save a mechanism's case to its segments."
+            + f" It is taken as built in {usual_year}: if it was not, correct that below, as the forecast rests on it."
+            * (chosen["year_built"] == usual_year)
         )
 
 

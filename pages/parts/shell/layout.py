@@ -212,6 +212,12 @@ def done(notice: str) -> None:
     st.rerun()
 
 
+def draw_again() -> None:
+    """The notice of this run stays, since nobody has had the time to read it."""
+    st.session_state["_notice"] = st.session_state.get("_notice_shown")
+    st.rerun()
+
+
 def fresh() -> int:
     """A part of the key of a widget that is to start empty again after each `done`."""
     return int(st.session_state.get("_notices", 0))
@@ -235,7 +241,8 @@ def close_finished() -> None:
 def title(text: str) -> None:
     st.title(text, anchor=False)
     slot = st.empty()
-    if notice := st.session_state.pop("_notice", None):
+    notice = st.session_state["_notice_shown"] = st.session_state.pop("_notice", None)
+    if notice:
         slot.success(plain(notice), icon=":material/check:")
     if warning := st.session_state.pop("_warning", None):
         slot.warning(plain(warning), icon=":material/warning:")

@@ -104,7 +104,7 @@ def refresh_results() -> None:
             with _SOLVING:
                 assess(_open(str(default_path())), progress=lambda done, total: advance(done / total))
         forget_state()
-        st.rerun()
+        layout.draw_again()
 
 
 @st.cache_resource(max_entries=8, show_spinner=False)

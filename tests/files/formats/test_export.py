@@ -32,3 +32,9 @@ def test_values_come_back(rows):
         assert cell.removeprefix("'") == text
         assert not cell.lstrip().startswith("=")
         assert float(digits) == number
+
+
+@given(st.lists(st.tuples(*[st.sampled_from(["a", "b,c", None])] * 2, st.booleans()), min_size=1, max_size=6))
+def test_long_columns_of_few_values_come_back(rows):
+    expected = [[first or "", second or "", str(flag).lower()] for first, second, flag in rows]
+    assert read_back(pd.DataFrame(rows * 100))[1:] == expected * 100

@@ -172,3 +172,24 @@ def test_the_erf_curve_has_an_erf_of_one():
 def test_a_wall_thicker_than_the_radius_is_refused():
     with pytest.raises(InputError, match=r"Row 2 .* radius"):
         features([10], [10], wall_mm=400.0)
+
+
+@given(
+    st.lists(
+        st.tuples(st.sampled_from([20, 45, 70]), st.sampled_from([15, 90, 400])), min_size=1, max_size=12
+    )
+)
+def test_features_that_share_a_curve_get_what_each_would_alone(sizes):
+    settings, (depths, lengths) = DEFAULTS.changed(depth_population=False), zip(*sizes, strict=True)
+    walls = np.where(np.arange(len(sizes)) % 3, WALL, 12.7)
+    together = feature_curves(features(depths, lengths, wall_mm=walls), settings, 3)
+    for curve, depth, length, wall in zip(together, depths, lengths, walls, strict=True):
+        assert curve == pytest.approx(
+            feature_curves(features([depth], [length], wall_mm=wall), settings, 3)[0], rel=1e-4
+        )
+
+
+def test_leaks_do_not_come_in_a_wave_for_each_rate_of_the_grid():
+    depths = np.random.default_rng(1).normal(17, 4, 300).clip(10).round()
+    total = feature_curves(features(depths, 20, age_years=25.0), DEFAULTS, 25).sum(axis=0)
+    assert np.abs(np.diff(np.log(np.diff(total))[12:], 2)).max() < 0.6  # with bare rates, over 2
