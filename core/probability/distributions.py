@@ -7,6 +7,7 @@ small arrays, where a frozen distribution spends most of its time checking argum
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from ..errors import InputError
 
 FARTHEST_U = 37.0
 """Beyond this many standard deviations a tail probability underflows."""
+_FEW, _STEPS_IN_ONE = 1000, 256
 
 
 class Distribution(ABC):
@@ -45,9 +47,26 @@ class Distribution(ABC):
         return np.asarray(np.interp(x, self.from_normal(u), u, left=-FARTHEST_U, right=FARTHEST_U))
 
 
-def _minus_log_cdf(u: Array) -> Array:
-    """−ln Φ(u), a standard exponential variable."""
-    return -special.log_ndtr(np.minimum(u, FARTHEST_U))
+def _gumbel(u: Array) -> Array:
+    """−ln(−ln Φ(u)), the standard Gumbel variable. It would be a fifth of a whole solve, so long arrays look it up."""
+    if np.size(u) < _FEW or not -FARTHEST_U < u.min() <= u.max() < FARTHEST_U:
+        return -np.log(-special.log_ndtr(np.minimum(u, FARTHEST_U)))
+    steps = u * _STEPS_IN_ONE
+    below = np.floor(steps)
+    along, place = steps - below, below.astype(np.intp) + round(FARTHEST_U * _STEPS_IN_ONE)
+    a, b, c, d = (row.take(place) for row in _gumbel_cubics())
+    return np.asarray(a + along * (b + along * (c + along * d)))
+
+
+@cache
+def _gumbel_cubics() -> Array:
+    """Hermite's cubic for each step, good to 1e-12."""
+    u = np.arange(-FARTHEST_U * _STEPS_IN_ONE, FARTHEST_U * _STEPS_IN_ONE + 1) / _STEPS_IN_ONE
+    log_cdf = special.log_ndtr(u)
+    value = -np.log(-log_cdf)
+    slope = np.exp(value - log_cdf - u**2 / 2) / math.sqrt(2 * math.pi) / _STEPS_IN_ONE
+    rise, left, right = np.diff(value), slope[:-1], slope[1:]
+    return np.array([value[:-1], left, 3 * rise - 2 * left - right, left + right - 2 * rise])
 
 
 def _tail(u: Array) -> Array:
@@ -98,6 +117,11 @@ class TruncatedNormal(Distribution):
         return np.clip(self.location + self.scale * z, self.lower, self.upper)
 
     def moments(self) -> tuple[float, float]:
+        ends = np.clip(self._ends(), -FARTHEST_U, FARTHEST_U)
+        if (mass := np.diff(special.ndtr(ends))[0]) > 0.1:  # the usual case spares half a second of importing
+            density = np.exp(-(ends**2) / 2) / math.sqrt(2 * math.pi) / mass
+            shift, narrowing = float(density[0] - density[1]), float(np.diff(ends * density)[0])
+            return self.location + self.scale * shift, self.scale * math.sqrt(1 - narrowing - shift**2)
         from scipy import stats
 
         mean, variance = stats.truncnorm.stats(*self._ends(), self.location, self.scale)
@@ -125,7 +149,7 @@ class Gumbel(Distribution):
     scale: float
 
     def from_normal(self, u: Array) -> Array:
-        return self.location - self.scale * np.log(_minus_log_cdf(u))
+        return self.location + self.scale * _gumbel(u)
 
     def moments(self) -> tuple[float, float]:
         return self.location + np.euler_gamma * self.scale, self.scale * math.pi / math.sqrt(6)
@@ -137,7 +161,7 @@ class Weibull(Distribution):
     scale: float
 
     def from_normal(self, u: Array) -> Array:
-        return self.scale * _minus_log_cdf(-u) ** (1 / self.shape)
+        return self.scale * np.exp(_gumbel(-u) / -self.shape)
 
     def moments(self) -> tuple[float, float]:
         first, second = math.lgamma(1 + 1 / self.shape), math.lgamma(1 + 2 / self.shape)
@@ -214,7 +238,7 @@ class GeneralisedExtreme(Distribution):
     shape: float
 
     def from_normal(self, u: Array) -> Array:
-        reduced = -np.log(_minus_log_cdf(u))
+        reduced = _gumbel(u)
         return self.location + self.scale * reduced * special.exprel(self.shape * reduced)
 
     def moments(self) -> tuple[float, float]:

@@ -107,3 +107,19 @@ def test_an_inconsistent_matrix_is_refused_naming_only_its_pairs():
     pairs = [("a", "b", 0.9), ("b", "c", 0.9), ("a", "c", -0.9), ("d", "e", 0.5)]
     with pytest.raises(InputError, match=r"a and b \(0.9\); a and c \(-0.9\); b and c \(0.9\)\."):
         JointDistribution(dict.fromkeys("abcde", stats.norm()), [Correlation(*pair) for pair in pairs])
+
+
+def test_a_long_array_gets_the_values_that_a_short_one_does():
+    u = np.random.default_rng(1).uniform(-36.9, 36.9, 20_000) * np.repeat([1, 0.1], 10_000)
+    exact = -np.log(-stats.norm.logcdf(u))
+    assert distribution("gumbel", location=0, scale=1).from_normal(u) == pytest.approx(
+        exact, rel=1e-12, abs=1e-12
+    )
+
+
+@pytest.mark.parametrize("ends", [{"lower": 9}, {"upper": 8}, {"lower": 9.5, "upper": 10.2}, {"lower": 19}])
+def test_the_moments_of_a_truncated_normal(ends):
+    low, high = (ends.get("lower", -np.inf) - 10) / 2, (ends.get("upper", np.inf) - 10) / 2
+    theirs = stats.truncnorm(low, high, 10, 2)
+    ours = distribution("truncated-normal", location=10, scale=2, **ends)
+    assert ours.moments() == pytest.approx((theirs.mean(), theirs.std()), rel=1e-10)

@@ -1,7 +1,10 @@
 """What stands between the network and Streamlit."""
 
+import asyncio
+import importlib
 import secrets
 import sys
+import threading
 from collections import OrderedDict
 from functools import cache
 
@@ -19,6 +22,7 @@ from core.errors import InputError
 
 _COOKIE = "piperisk_return"
 _MOST_WAITING = 1000
+_LOADED_AHEAD = ("pages.parts.shell.stored", "pages.parts.cases.case_results", "scipy.interpolate", "dd")
 
 
 @cache
@@ -37,8 +41,32 @@ def middleware() -> list[Middleware]:
     hosts = policy().allowed_hosts(st.get_option("server.allowedHosts"), st.get_option("server.address"))
     config.set_option("server.allowedHosts", hosts)  # st.set_option takes no server options
     if policy().is_open:
-        return [Middleware(LoopbackOnly), Middleware(KnownHostsOnly)]
-    return [Middleware(KnownHostsOnly), *[Middleware(ReturnAfterSignIn)] * policy().sign_in]
+        return [Middleware(LoopbackOnly), Middleware(KnownHostsOnly), Middleware(LoadAhead)]
+    return [
+        Middleware(KnownHostsOnly),
+        *[Middleware(ReturnAfterSignIn)] * policy().sign_in,
+        Middleware(LoadAhead),
+    ]
+
+
+class LoadAhead:
+    """Imports what pages need while the server waits for its first visitor, who would else wait seconds for it."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self.app = app
+        self.loading = threading.Thread(target=self._load, daemon=True)
+        self.loading.start()
+
+    @staticmethod
+    def _load() -> None:
+        for name in _LOADED_AHEAD:
+            importlib.import_module(name)
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        # Two threads that import one package can each be handed it half made, so no page runs before the end.
+        while scope["type"] == "websocket" and self.loading.is_alive():
+            await asyncio.sleep(0.02)
+        await self.app(scope, receive, send)
 
 
 class KnownHostsOnly:
