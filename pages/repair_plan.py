@@ -58,7 +58,9 @@ with left:
             )
 with right:
     if len(plan.segments) > 1:
-        st.markdown(f"The chart is of **{layout.plain(shown.segment.name)}**, the farthest from its target.")
+        st.markdown(
+            f"The chart is of **{layout.plain(shown.segment.name)}**, the segment that most needs work."
+        )
     advice = reporting.beyond_digging(plan, shown, system), reporting.pressure_advice(plan, system)
     for text in filter(None, advice):
         st.write(layout.plain(text))

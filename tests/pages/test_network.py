@@ -63,8 +63,8 @@ def test_a_tree_and_a_design_give_the_risk_that_the_matrix_does(user):
     listed = next(frame.value for frame in user.app.dataframe if "Standing" in frame.value)
     risk = listed[listed["Segment"].str.contains("Market town")].iloc[0, 1]
     tree = user.open(f"fault-tree?segment={segment}").verdict
-    assert "is within the limit" in tree and f"it is {money(risk, '$')}: over the limit" in tree
-    assert "With the industry average" in user.open(f"design?from={segment}").verdict
+    assert "is within the limit" in tree and f"makes it {money(risk, '$')}: over the limit" in tree
+    assert "adds the industry average" in user.open(f"design?from={segment}").verdict
 
 
 def test_a_budget_that_is_overrun_is_not_credited_with_the_result(user):

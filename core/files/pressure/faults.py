@@ -12,6 +12,7 @@ HIGHEST_PRESSURE = 150.0
 ZEROS = {"auto": "Brief ones are drop-outs", "keep": "All are shutdowns", "drop": "All are drop-outs"}
 _VACUUM = -0.11
 _LONGEST_DROP_OUT = 4 * 3600.0
+"""Seconds. Assumed: a longer spell at zero is a real shutdown, and not a gauge that dropped out."""
 
 
 def runs(mask: Mask) -> tuple[Indices, Indices]:

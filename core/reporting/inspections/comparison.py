@@ -44,7 +44,9 @@ def rate_in_force(
     assessment: Case, used: InForce | None, comparison_id: int | None, system: UnitSystem
 ) -> str:
     rate = assessment.distribution("depth_rate")
-    text = RATE.unit(system).text(rate.mean, 3) + (f", CoV {rate.sd / rate.mean:.2f}" if rate.mean else "")
+    text = RATE.unit(system).text(rate.mean, 2 if used else 3) + (
+        f", CoV {rate.sd / rate.mean:.2f}" if rate.mean else ""
+    )
     if used is None:
         source = "the assumed default" if "depth_rate" in assessment.assumed else "the pipeline's own setting"
         return f"The failure curves use {source}: {text}."

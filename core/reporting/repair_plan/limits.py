@@ -29,8 +29,13 @@ def governing_limit(plan: RepairPlan, part: SegmentPlan) -> Limit:
 
 
 def governing(plan: RepairPlan) -> SegmentPlan:
-    """The segment that is farthest over a target with the digs, or else would be without them."""
-    return max(plan.segments, key=lambda part: _overruns(plan, governing_limit(plan, part)))
+    """The segment that is farthest over a target with the digs, or else without them; or else one with digs."""
+
+    def rank(part: SegmentPlan) -> tuple[float, ...]:
+        planned, before = _overruns(plan, governing_limit(plan, part))
+        return planned, max(before, 1.0), len(part.digs) > 0, before
+
+    return max(plan.segments, key=rank)
 
 
 def limit_unit(limit: Limit, system: UnitSystem) -> Unit:

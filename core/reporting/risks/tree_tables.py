@@ -73,7 +73,7 @@ def risk_sentence(risk: float, limit: float, currency: str) -> str:
 def average_sentence(total: float, limit: float, currency: str) -> str:
     """`total` is a risk with the industry average, which trees and designs leave out and the matrix counts."""
     return (
-        f"With the industry average for what is not assessed, as on the risk matrix, it is {money(total, currency)}: "
+        f"The risk matrix adds the industry average for what is not assessed, which makes it {money(total, currency)}: "
         f"{'over' if total > limit else 'within'} the limit."
     )
 

@@ -9,6 +9,7 @@ from ...arrays import Array
 
 _MOST_SEARCHED = 400
 _MOST_NODES = 500
+"""Limits on the digs and the branches of the exact search, since a page is waiting for it."""
 
 
 @dataclass(frozen=True)

@@ -16,8 +16,10 @@ Stretch = tuple[float, float]
 
 _DRIFT = 0.005
 _HAIR_M = 0.001
+"""A stretch leaves out its end, so this takes in the run's last row."""
 _FAR_M = 500.0
 _MOST_STRAYS = 3
+"""So many rows at either end, if over `_FAR_M` from the rest, are taken as mistyped. Both are our own choice."""
 _UNNOTICED_KM, _UNNOTICED_SHARE = 0.1, 0.02
 
 

@@ -19,6 +19,7 @@ from .threat_curves import this_year
 YEARS_SHOWN = 10
 _MOST_DRIVERS = 200
 _NINETY_TO_EIGHTY = 1.2816 / 1.645
+"""A normal variable's 80% interval, as a share of its 90% one."""
 # Assumed: the factor within which each assumption is right, four times in five.
 _ASSUMED_GROWTH, _FUTURE_GROWTH = 2.0, 1.25
 _DEPTH, _DEPTH_WITH_DIGS, _SIZING, _PRESSURE, _RECOAT = 1.08, 1.04, 1.3, 1.05, 5.0

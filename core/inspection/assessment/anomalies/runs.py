@@ -13,6 +13,7 @@ _SAME_SPOT_M, _SAME_SPOT_DEG = 0.3, 30.0
 """Assumed. Wider than for a contact, since tools draw the ends of one dent or colony differently."""
 
 _GROWN = 1.33
+"""Assumed: a call this many times as deep as the earlier one is a new finding, and the rules' periods start again."""
 
 
 def latest_calls(rows: pd.DataFrame) -> pd.DataFrame:
