@@ -21,6 +21,7 @@ _MOST_CENTRES = 160
 _FARTHEST_CENTRE = 24.0
 """Farther out, squared weights underflow. Probabilities there (under 1e-127) are given as bounds."""
 _MOST_CLASSIFIED = 50_000
+_MOST_KEPT = 32_000
 USUAL_SHARE = 0.25
 """A sample placed for all ways of failing may miss where a rarer one than this mostly happens."""
 
@@ -35,6 +36,8 @@ class Tally:
     outcomes: dict[str, Array] = field(default_factory=dict)
     alone: "Tally | None" = None
     """The same samples, by when they fail in the sampler's `usual_way`."""
+    drawn: list[tuple[Sample, Array]] = field(default_factory=list, repr=False)
+    """The first few chunks of the sample, and their weights."""
 
     @classmethod
     def empty(cls, times: int) -> "Tally":
@@ -104,6 +107,8 @@ class TimeSampler:
             if not tally.count:
                 self._check_worsening(u[:, :: max(size // 100, 1)])
             x = self.problem.realise(u)
+            if tally.count < _MOST_KEPT:
+                tally.drawn.append((x, weights))
             bins = self._first_failure(x, size)
             classified = self.classify and (tally.count < _MOST_CLASSIFIED or self._unclassified(tally, bins))
             if classified or tally.alone:
@@ -116,6 +121,19 @@ class TimeSampler:
             if tally.count >= 2 * self.problem.chunk_size() and enough(tally):
                 break
         return tally
+
+    def sample(self, tally: Tally, mixture: Mixture, count: int) -> tuple[Sample, Array]:
+        """At least `count` points and their weights, starting with those that the tally was made of."""
+        parts, missing = [], count
+        while missing > 0:
+            if len(parts) < len(tally.drawn):
+                parts.append(tally.drawn[len(parts)])
+            else:
+                u, weights = mixture.draw(min(missing, self.problem.chunk_size()), self.rng)
+                parts.append((self.problem.realise(u), weights))
+            missing -= len(parts[-1][1])
+        joined = {name: np.concatenate([x[name] for x, _ in parts]) for name in parts[0][0]}
+        return joined, np.concatenate([weights for _, weights in parts])
 
     def estimate(self, mixture: Mixture, target_cov: float, budget: int) -> Result:
         """Pf at the last time."""

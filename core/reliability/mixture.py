@@ -109,10 +109,12 @@ def _density_ratios(centres: Array, u: Array) -> tuple[Array, Array]:
     The second is each point's greatest ratio. The first then fits single precision, which is several times as
     quick, and gives weights to 1e-5 at β = 7 and 1e-4 at β = 24.
     """
-    single = centres.astype(np.float32)
-    exponent = single.T @ u.astype(np.float32)
-    exponent -= (single**2).sum(axis=0)[:, None] / 2
+    offsets = (centres**2).sum(axis=0) / 2
+    lifted = np.ones((len(u) + 1, u.shape[1]), np.float32)
+    lifted[:-1] = u
+    exponent = np.vstack([centres, -offsets]).T.astype(np.float32) @ lifted
     greatest = exponent.max(axis=0)
     exponent -= greatest
-    np.exp(np.maximum(exponent, _FAINTEST, out=exponent), out=exponent)
-    return exponent, np.exp(np.minimum(greatest, 600), dtype=float)
+    if exponent.min(initial=0) < _FAINTEST:
+        np.maximum(exponent, _FAINTEST, out=exponent)
+    return np.exp(exponent, out=exponent), np.exp(np.minimum(greatest, 600), dtype=float)

@@ -28,6 +28,8 @@ _UNEVEN, _UNEVEN_SDS = 0.35, 2
 _AGREEMENT = 12
 """The two estimates may differ by the root of this many standard errors: 3.5."""
 _MOST_SAMPLES = 400_000
+_FOR_THE_REACH = 2000
+"""Failures enough to set the slab's width, which need not be exact."""
 
 
 def thin_years(tally: Tally) -> Array:
@@ -43,8 +45,8 @@ def refine(tally: Tally, sampler: TimeSampler, mixture: Mixture, fewest: int) ->
     if not len(years) or not sampler.only_worsens:
         return replaced
     count = int(np.clip(tally.count // 2, fewest, _MOST_SAMPLES))
-    u, weights = mixture.draw(count, sampler.rng)
-    x = sampler.problem.realise(u)
+    x, weights = sampler.sample(tally, mixture, count)
+    count = len(weights)
     after, after_year = np.zeros(0), -1
     for year in years.tolist():
         before = (
@@ -70,6 +72,7 @@ def _crossing(before: Array, after: Array, weights: Array) -> Array | None:
     failed = np.flatnonzero(start <= 0)
     if not len(failed):
         return None
+    failed = failed[:: len(failed) // _FOR_THE_REACH + 1]
     reach = np.quantile(-start[failed], _REACH, weights=weights[failed], method="inverted_cdf")
     half = np.maximum(start - end, 0.0) / 2
     slab = np.flatnonzero((np.abs(start - half) < reach) & (half < reach))
@@ -83,6 +86,8 @@ def _crossing(before: Array, after: Array, weights: Array) -> Array | None:
     ):
         return None
     own = np.where(half < reach, widened, (start > 0) & (end <= 0))
+    if len(before) == 1 or np.delete(after, mode, axis=0).min() > 0:
+        return own
     others_before, others_after = (
         np.delete(g, mode, axis=0).min(axis=0, initial=np.inf) > 0 for g in (before, after)
     )

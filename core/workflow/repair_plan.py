@@ -9,7 +9,6 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from ..arrays import Array
 from ..errors import InputError
@@ -77,11 +76,14 @@ class SegmentData:
 
 
 def _digest(features: pd.DataFrame) -> bytes:
-    """Of the table's bytes, which is ten times as quick as hashing its values."""
-    digest, table = hashlib.sha256(), pa.Table.from_pandas(features, preserve_index=False)
-    with pa.ipc.new_stream(written := pa.BufferOutputStream(), table.schema) as writer:
-        writer.write_table(table)
-    digest.update(written.getvalue())
+    """Of the columns' bytes, which is several times as quick as hashing their values."""
+    digest = hashlib.sha256()
+    for _, values in features.items():
+        if isinstance(values.dtype, np.dtype) and values.dtype != object:
+            digest.update(values.to_numpy().tobytes())
+        else:
+            codes, distinct = pd.factorize(values)
+            digest.update(codes.tobytes() + repr(distinct.tolist()).encode())
     return digest.digest()
 
 
