@@ -22,6 +22,16 @@ providers._get_local_constants = providers.Constants
 gc.set_threshold(20_000, 10, 100)  # full collections walk every object of the libraries
 
 ROOT = Path(__file__).parents[1]
+_LONGEST_FIRST = [
+    f"tests/browser/test_{name}.py"
+    for name in ("new_user", "digs", "every_page", "budget", "sharing", "manager")
+]
+
+
+def pytest_collection_modifyitems(items):
+    """A long test that starts last leaves the other workers idle."""
+    places = {path: place for place, path in enumerate(_LONGEST_FIRST)}
+    items.sort(key=lambda item: places.get(item.nodeid.partition("::")[0], len(places)))
 
 
 @pytest.fixture(scope="session")

@@ -124,7 +124,7 @@ class TimeSampler:
 
     def sample(self, tally: Tally, mixture: Mixture, count: int) -> tuple[Sample, Array]:
         """At least `count` points and their weights, starting with those that the tally was made of."""
-        parts, missing = [], count
+        parts, missing = list[tuple[Sample, Array]](), count
         while missing > 0:
             if len(parts) < len(tally.drawn):
                 parts.append(tally.drawn[len(parts)])
