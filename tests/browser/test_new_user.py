@@ -42,11 +42,9 @@ def workbook(tmp_path):
     )
 
 
-def test_a_new_user_gets_from_listings_to_the_matrix_a_repair_and_a_report(
-    new_user, workbook, demo_copy, tmp_path
-):
+def test_a_new_user_gets_from_listings_to_the_matrix_a_repair_and_a_report(new_user, workbook, tmp_path):
     path, facts = workbook
-    with serving(demo_copy) as address:
+    with serving(tmp_path / "new.duckdb") as address:
         user = new_user(address).open()
         assert "of 40 segments" in user.verdict and "Synthetic demo data" in user.text
         add_a_line(user.go("Segments"))

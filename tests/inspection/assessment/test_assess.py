@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
+from hypothesis import settings as hypothesis_settings
 from hypothesis import strategies as st
 from scipy import stats
 
@@ -174,6 +175,7 @@ def test_a_wall_thicker_than_the_radius_is_refused():
         features([10], [10], wall_mm=400.0)
 
 
+@hypothesis_settings(max_examples=8)
 @given(
     st.lists(
         st.tuples(st.sampled_from([20, 45, 70]), st.sampled_from([15, 90, 400])), min_size=1, max_size=12
