@@ -10,7 +10,7 @@ from ..arrays import Array
 from ..probability import Sample
 from .design_points import ROUGH, DesignPoints, distinct, find_design_points
 from .mixture import Mixture
-from .problem import Problem, chosen, repeated
+from .problem import Problem, chosen, tiled
 from .result import NONE_SEEN, Result, logit_interval, upper_bound
 
 Classifier: TypeAlias = Callable[[Sample, Array], Mapping[str, Array]]
@@ -154,7 +154,7 @@ class TimeSampler:
     def _check_worsening(self, u: Array) -> None:
         times = len(self.times)
         if times > 1 and self.only_worsens:
-            x = repeated(self.problem.realise(u), times)
+            x = tiled(self.problem.realise(u), times)
             failed = self.problem.failed(x, np.repeat(self.times, u.shape[1]), times * u.shape[1])
             failed = failed.reshape(times, -1)
             self.only_worsens = not (failed[:-1] & ~failed[1:]).any()

@@ -106,8 +106,8 @@ def _relative_errors(mass: Array) -> Array:
 def _density_ratios(centres: Array, u: Array) -> tuple[Array, Array]:
     """Each cloud's density (rows) over the standard normal one, at each point (columns), as two factors.
 
-    The second is each point's greatest ratio. The first then fits single precision, which is several times as
-    quick, and gives weights to 1e-5 at β = 7 and 1e-4 at β = 24.
+    The second is each point's greatest ratio. The first then fits single precision, which is quicker, and
+    whose rounding is far below the sampling error.
     """
     offsets = (centres**2).sum(axis=0) / 2
     lifted = np.ones((len(u) + 1, u.shape[1]), np.float32)

@@ -53,7 +53,7 @@ def _modes(margins: Margins) -> list[Values]:
     return list(margins.values()) if isinstance(margins, Mapping) else [margins]
 
 
-def repeated(x: Sample, times: int) -> Sample:
+def tiled(x: Sample, times: int) -> Sample:
     return {name: np.concatenate([values] * times) for name, values in x.items()}
 
 
@@ -106,7 +106,7 @@ class Problem:
 
         There NaN counts as failed, and `refuse_nan_near` decides afterwards whether it did matter.
         """
-        x = self.realise(u) if repeats == 1 else repeated(self.realise(u), repeats)
+        x = self.realise(u) if repeats == 1 else tiled(self.realise(u), repeats)
         margins = self._evaluate(x, time, u.shape[1] * repeats)
         undefined = np.isnan(margins)
         if undefined.any():
@@ -123,9 +123,8 @@ class Problem:
 
     def _ways(self, x: Sample, time: Values, count: int) -> list[Array]:
         """g for each way of failing, as the limit state gave it."""
-        times = np.asarray(time, dtype=float)
         with np.errstate(all="ignore"):
-            margins = self.limit_state(x, times if times.shape == (count,) else np.broadcast_to(times, count))
+            margins = self.limit_state(x, np.broadcast_to(np.asarray(time, dtype=float), count))
         ways = [np.asarray(mode) for mode in _modes(margins)]
         for way in ways:
             if way.dtype.kind not in "fiu" or way.shape not in ((), (count,)):

@@ -86,7 +86,7 @@ def _crossing(before: Array, after: Array, weights: Array) -> Array | None:
     ):
         return None
     own = np.where(half < reach, widened, (start > 0) & (end <= 0))
-    if len(before) == 1 or np.delete(after, mode, axis=0).min() > 0:
+    if np.delete(after, mode, axis=0).min(initial=np.inf) > 0:
         return own
     others_before, others_after = (
         np.delete(g, mode, axis=0).min(axis=0, initial=np.inf) > 0 for g in (before, after)

@@ -8,7 +8,7 @@ from ..mechanisms import example, mechanism_of
 from ..mechanisms.corrosion.internal import INTERNAL_CORROSION
 from ..mechanisms.studies.correlation_study import GEOMETRY, RATES, SIZES, band_cases, correlated
 from ..mechanisms.studies.model_comparison import drivers, with_model
-from ..reliability import Problem, Result, quick_probability, solve_at
+from ..reliability import Result, quick_probability, solve_at
 from ..strength.burst import BURST_MODELS
 from .row import Row, figure, index, probability
 
@@ -121,11 +121,7 @@ def _internal_depth() -> Iterator[Row]:
         "The thesis's spread cannot follow from its chemistry: the factor k alone has a CoV of 0.5.",
     )  # fmt: skip
     case = example("internal-corrosion-given-depth").changed(leak_depth=0.8)
-    whole = INTERNAL_CORROSION.problem(case)
-    leak = Problem(
-        lambda x, t: INTERNAL_CORROSION.limit_state(case, x, t)["leak"], whole.inputs, whole.prepare
-    )
-    kale = solve_at(leak, 20, "fosm")
+    kale = solve_at(INTERNAL_CORROSION.problem(case).alone("leak"), 20, "fosm")
     yield probability(
         _INTERNAL, "Kale's criterion, P(d ≥ 0.8 t) by FOSM", 1.4e-28, kale.pf,
         f"The published figure is β 11.03 and ours is {kale.beta:.2f}: this far into the tail, 1% in β is a factor "

@@ -11,6 +11,9 @@ from pages.parts.shell.menu import PAGES
 from pages.parts.shell.saved_views import SHARED_PARAMETERS
 from tests.workflow.test_forecast import import_runs
 
+# Studies that take many seconds, and are opened in one of the two visits.
+_SLOW = {"Methods", "Tornado", "Choices", "Sample size", "Acceptance table", "Grades"}
+
 
 @pytest.fixture
 def line_of_three_runs(user, database):
@@ -32,14 +35,15 @@ def pages_binding(user, monkeypatch):
 
 
 def test_every_page_and_tab_in_shuffled_orders_and_both_units(user, line_of_three_runs, pages_binding):
-    for seed, units in enumerate(("US", "SI"), 1):
+    for seed, units in enumerate(("SI", "US"), 1):
         shuffled = random.Random(seed).sample
         user.open(f"?units={units}")
         for _, address, *_ in shuffled(PAGES, len(PAGES)):
             tabs = user.go(address).tabs
             assert user.app.session_state["units"] == units
-            # US units take every path that SI does, and convert besides.
-            for tab in shuffled(tabs, len(tabs) if units == "US" else min(len(tabs), 1)):
+            for tab in shuffled(tabs, len(tabs)):
+                if units == "US" and tab in _SLOW:
+                    continue
                 text = user.tab(tab).text
                 assert [box.value for box in user.app.error if "error" in box.icon] == [], (address, tab)
                 assert units == "SI" or not ("(mm)" in text or "(MPa)" in text), (address, tab)

@@ -35,7 +35,7 @@ def read_delimited(text: bytes, filename: str) -> Grid:
         text = text[declared.end() :]
     if not text.endswith((b"\n", b"\r")):
         text += b"\n"
-    lines = int(np.count_nonzero(np.frombuffer(text, np.uint8) == ord("\n")))  # ten times as quick as `count`
+    lines = int(np.count_nonzero(np.frombuffer(text, np.uint8) == ord("\n")))  # quicker than `count`
     limits.check_shape(filename, max(lines, text.count(b"\r") if b"\r" in text else 0), 1)
     separator = declared[1].decode() if declared else _find_separator(text)
     if separator == " ":

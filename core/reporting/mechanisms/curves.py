@@ -12,7 +12,7 @@ from ...arrays import Array
 from ...cases import Case
 from ...cases.inputs import Measured
 from ...mechanisms.corrosion.external import CapacityPath
-from ...reliability import Curve, Result, Swing
+from ...reliability import Curve, Result, Swing, repeated
 from ...units import M_PER_MILE, PRESSURE, UnitSystem
 from ..style import (
     BLUE,
@@ -93,8 +93,7 @@ class Basis:
         return "mile" if (self.own, self.system) == ("km", "US") else self.own
 
     def pf(self, pf: Any) -> Any:
-        with np.errstate(divide="ignore"):
-            return pf if self.name == self.own else -np.expm1(M_PER_MILE / 1000 * np.log1p(-np.asarray(pf)))
+        return pf if self.name == self.own else repeated(pf, M_PER_MILE / 1000)
 
     def curve(self, curve: Curve) -> Curve:
         return replace(

@@ -10,14 +10,12 @@ import pandas as pd
 
 Found = TypeVar("Found")
 _OVERHEAD = 2000
-_BYTES_A_CELL = 8
-"""Numbers take 8, flags 1 and short texts about 15. Asking pandas takes longer than many a result does."""
 
 
 def size_of(value: Any) -> int:
     """In bytes, roughly. What two results share is counted in both."""
     if isinstance(value, pd.DataFrame):
-        return _BYTES_A_CELL * value.size
+        return int(value.memory_usage().sum())
     if is_dataclass(value) and not hasattr(value, "nbytes"):
         return sum(size_of(getattr(value, item.name)) for item in fields(value))
     if isinstance(value, list | tuple):
