@@ -1,39 +1,31 @@
 """The dents, cracks and weld anomalies of all a pipeline's runs, brought onto one odometer."""
 
-import threading
-from collections import OrderedDict
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from ..inspection.assessment.anomalies.contacts import needs_more_than_burst, with_contacts
+from ..inspection.assessment.anomalies.contacts import may_touch, needs_more_than_burst, with_contacts
 from ..inspection.assessment.anomalies.runs import latest_calls, with_tool_errors
 from ..inspection.assessment.anomalies.types import ANOMALY_KINDS
-from ..inspection.assessment.one_run import column
 from ..inspection.covers import RECOAT, lies_under
 from ..inspection.reading.mapping import METAL_LOSS
 from ..risk.segments.network import Run, Segment
 from ..risk.segments.placement import Stretch, latest_cover, on_segments
-from . import inspections, network
+from . import feature_rows, inspections, network
 from .carried_repairs import Odometers, odometers
 from .database import Transaction
+from .kept import Kept
 
-_MOST_KEPT = 4
-_KEPT: OrderedDict[Hashable, "Located"] = OrderedDict()
-"""A long line is read once for each batch of its segments, and must not be searched each time."""
-_KEEPING = threading.Lock()
+_LOCATED = Kept["Located"](4)
 _EVERYWHERE = (-np.inf, np.inf)
-_ROWS = f"""SELECT run_id, "row", distance_m, joint, joint_length_m, offset_m, kind, description, comment, side,
-        f.depth_pct, f.length_mm, width_mm, clock_deg, wall_mm, smys_mpa, depth_tolerance_pct, length_tolerance_mm,
-        vendor_burst_mpa, seam_type, seam_clock_deg, dent_depth_pct,
-        coalesce(dent_mm, dent_depth_mm) AS dent_depth_mm,
-        coalesce(beyond_range, false) AS beyond_range, d.depth_pct AS field_depth_pct, decision,
-        coalesce(found.length_mm, field_length_mm) AS field_length_mm,
-        {inspections.REPAIRED} AS repaired
-    FROM features f LEFT JOIN field_depths d USING (run_id, "row") LEFT JOIN findings found USING (run_id, "row")
-    WHERE run_id = ? AND counted AND list_contains(?, kind)"""
+_COLUMNS = [
+    "row", "distance_m", "joint", "joint_length_m", "offset_m", "kind", "description", "comment", "side",
+    "depth_pct", "length_mm", "width_mm", "clock_deg", "wall_mm", "smys_mpa", "depth_tolerance_pct",
+    "length_tolerance_mm", "vendor_burst_mpa", "seam_type", "seam_clock_deg", "dent_depth_pct", "field_depth_pct",
+    "decision", "repaired",
+]  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -45,8 +37,8 @@ class Located:
     odometers: frozenset[int] = frozenset()
 
     def within(self, stretch: Stretch) -> pd.DataFrame:
-        first, last = np.searchsorted(column(self.rows, "distance_m"), stretch)
-        return self.rows.iloc[first:last].reset_index(drop=True) if last > first else pd.DataFrame()
+        own = feature_rows.within(self.rows, stretch) if len(self.rows) else self.rows
+        return own.reset_index(drop=True) if len(own) else pd.DataFrame()
 
 
 def located(tx: Transaction, pipeline_id: int, run_id: int | None = None) -> Located:
@@ -66,26 +58,24 @@ def located(tx: Transaction, pipeline_id: int, run_id: int | None = None) -> Loc
         )
     )
     key = *recorded, *((s.start_m, s.diameter, s.wall, s.grade, s.maop, s.name) for s in chain)
-    with _KEEPING:
-        if key not in _KEPT:
-            _KEPT[key] = _locate(tx, runs, chain)
-        _KEPT.move_to_end(key)
-        while len(_KEPT) > _MOST_KEPT:
-            _KEPT.popitem(last=False)
-        return _KEPT[key]
+    return _LOCATED.get(key, lambda: _locate(tx, runs, chain))
 
 
 def listed(tx: Transaction, run: Run, kinds: tuple[str, ...]) -> pd.DataFrame:
-    rows = inspections.in_order(tx, _ROWS, run.id, list(kinds))
-    return rows.assign(run_year=run.year, run_time=run.time)
+    """What a dig measured takes the place of what the listing says of it."""
+    rows = feature_rows.rows(tx, run.id, kinds)
+    own = rows[_COLUMNS].assign(
+        dent_depth_mm=rows["found_dent_mm"].fillna(rows["dent_depth_mm"]),
+        field_length_mm=rows["found_length_mm"].fillna(rows["field_length_mm"]),
+        beyond_range=rows["beyond_range"].eq(True),
+        run_id=run.id, run_year=run.year, run_time=run.time,
+    )  # fmt: skip
+    return own[rows["counted"]].reset_index(drop=True)
 
 
 def _locate(tx: Transaction, runs: Sequence[Run], chain: Sequence[Segment]) -> Located:
     cover = latest_cover(runs, _EVERYWHERE) or [(run, _EVERYWHERE) for run in runs[:1]]
-    parts: dict[Run, list[pd.DataFrame]] = {}
-    for base, stretch in cover:
-        loss = listed(tx, base, METAL_LOSS)
-        parts.setdefault(base, []).append(loss[loss["distance_m"].between(*stretch, "left")])
+    parts: dict[Run, list[pd.DataFrame]] = {base: [] for base, _ in cover}
     warnings = []
     for run in runs:
         left = with_tool_errors(listed(tx, run, ANOMALY_KINDS))
@@ -102,8 +92,10 @@ def _locate(tx: Transaction, runs: Sequence[Run], chain: Sequence[Segment]) -> L
                 f"{len(left):,} anomalies of {run.name} cannot be aligned with the latest run by its girth welds. They "
                 "keep their own odometer, and what they touch in other runs is not known."
             )
-    found = [_touching(tx, run.id, pd.concat(own, ignore_index=True), chain) for run, own in parts.items()]
-    rows = pd.concat(found)
+    rows = pd.concat(
+        _touching(tx, run, [stretch for base, stretch in cover if base == run], pd.concat(own), chain)
+        for run, own in parts.items()
+    )
     return Located(
         rows.sort_values("distance_m", kind="stable", ignore_index=True),
         tuple(warnings),
@@ -118,7 +110,7 @@ def _moved(tx: Transaction, rows: pd.DataFrame, onto: Odometers, base: Run) -> p
     covers = inspections.covers(tx, base.id)
     recorded = tx.frame("SELECT start_m, end_m FROM repairs WHERE run_id = ?", base.id)
     repaired = lies_under(covers[covers["kind"] != RECOAT], start, start + length) | lies_under(
-        recorded, start, start + length, inspections.REPAIR_SLACK_M
+        recorded, start, start + length, feature_rows.REPAIR_SLACK_M
     )
     return rows.assign(
         distance_m=start, repaired=rows["repaired"] | repaired,
@@ -128,8 +120,13 @@ def _moved(tx: Transaction, rows: pd.DataFrame, onto: Odometers, base: Run) -> p
 
 
 def _touching(
-    tx: Transaction, odometer_id: int, rows: pd.DataFrame, chain: Sequence[Segment]
+    tx: Transaction, run: Run, stretches: Sequence[Stretch], others: pd.DataFrame, chain: Sequence[Segment]
 ) -> pd.DataFrame:
-    welds = tx.frame("SELECT distance_m FROM features WHERE run_id = ? AND kind = 'weld'", odometer_id)
-    rows = with_contacts(latest_calls(on_segments(rows, chain)), welds["distance_m"].to_numpy())
-    return rows[needs_more_than_burst(rows) | rows["decision"].notna()].assign(odometer_id=odometer_id)
+    """The `others` on a run's odometer, and its metal loss in these stretches that touches something."""
+    sql = "SELECT distance_m FROM features WHERE run_id = ? AND kind = 'weld'"
+    welds, others, parts = tx.frame(sql, run.id)["distance_m"].to_numpy(), on_segments(others, chain), []
+    for stretch in stretches:
+        loss = on_segments(feature_rows.within(listed(tx, run, METAL_LOSS), stretch), chain)
+        parts.append(loss[may_touch(loss, others, welds) | loss["decision"].notna()])
+    rows = with_contacts(latest_calls(pd.concat([*parts, others], ignore_index=True)), welds)
+    return rows[needs_more_than_burst(rows) | rows["decision"].notna()].assign(odometer_id=run.id)

@@ -54,8 +54,12 @@ def now() -> datetime.datetime:
 class Transaction:
     """What the queries are given. Values always travel as parameters, never inside the SQL."""
 
-    def __init__(self, connection: duckdb.DuckDBPyConnection, who: str) -> None:
-        self._connection, self.who = connection, who
+    def __init__(self, connection: duckdb.DuckDBPyConnection, who: str, writes: bool = True) -> None:
+        self._connection, self.who, self._writes = connection, who, writes
+
+    def state(self) -> str | None:
+        """A token for all that is stored, for caches. None in a transaction that may be changing it."""
+        return None if self._writes else str(self.value("SELECT state FROM piperisk"))
 
     def rows(self, sql: str, *parameters: Any) -> list[tuple[Any, ...]]:
         return self._connection.execute(sql, parameters).fetchall()
@@ -122,7 +126,7 @@ class Database:
     @contextmanager
     def read(self) -> Iterator[Transaction]:
         with self._connect(read_only=True) as connection:
-            yield Transaction(connection, self.who)
+            yield Transaction(connection, self.who, writes=False)
 
     @contextmanager
     def write(self) -> Iterator[Transaction]:
@@ -151,7 +155,7 @@ class Database:
         if stamp and known and known[0] == stamp:
             return known[1]
         with self.read() as transaction:
-            state = str(transaction.value("SELECT state FROM piperisk"))
+            state = str(transaction.state())
         _STATES[self.path] = stamp, state
         return state
 

@@ -1,8 +1,5 @@
 """All the evidence on a run's features, gathered for their failure curves."""
 
-import threading
-from collections import OrderedDict
-from collections.abc import Hashable
 from dataclasses import dataclass, replace
 
 import pandas as pd
@@ -18,14 +15,12 @@ from ..inspection.reading.mapping import METAL_LOSS
 from ..risk.segments.network import Run
 from ..risk.segments.placement import Stretch, on_segments
 from ..risk.threats.inspected import Inspected
-from . import inspections, measured_growth, network
+from . import feature_rows, inspections, measured_growth, network
 from .carried_repairs import not_carried
 from .database import Transaction
+from .kept import Kept
 
-_MOST_KEPT = 4
-_KEPT: OrderedDict[Hashable, tuple[LineModel, pd.DataFrame]] = OrderedDict()
-"""A long line is read once for each batch of its segments, and must not be fitted each time."""
-_KEEPING = threading.Lock()
+_MODELS = Kept[tuple[LineModel, pd.DataFrame]](4)
 _UNUSED = (
     "The growth rate is assumed, though the runs have measured it. Run comparison shows what would change."
 )
@@ -65,7 +60,11 @@ class Forecast:
         return found.assign(recoated=found["recoated"] & ~found["grew_under_recoat"])
 
     def inspected(self, tx: Transaction, stretch: Stretch) -> Inspected:
-        features = self.described(inspections.listed_at_risk(tx, self.run.id, stretch))
+        return self.part_of(feature_rows.rows(tx, self.run.id), stretch)
+
+    def part_of(self, listed: pd.DataFrame, stretch: Stretch) -> Inspected:
+        """`inspected`, from the run's `feature_rows.rows`."""
+        features = self.described(inspections.at_risk(listed, stretch))
         if len(self.missed) and (here := self.missed["distance_m"].between(*stretch, "left")).any():
             joined = pd.concat([features, self.missed[here].reindex(columns=features.columns)])
             features = joined.sort_values("distance_m", kind="stable", ignore_index=True)
@@ -128,23 +127,17 @@ def _modelled(
     dug = tuple(tx.rows('SELECT "row", depth_pct FROM field_depths WHERE run_id = ? ORDER BY 1', run.id))
     walls = tuple((segment.start_m, segment.wall) for segment in chain)
     key = source, run, settings, dug, walls, compared and (compared.id, compared.model), is_measured
-    with _KEEPING:
-        if key not in _KEPT:
-            known = _history(tx, compared) if compared else None
-            if compared and known is not None and is_measured:
-                _KEPT[key] = Measured.from_json(compared.model), known
-            else:
-                listed = inspections.features(tx, run.id) if listed is None else listed
-                listed, model = with_model(on_segments(listed[listed["counted"]], chain), settings)
-                groups = listed.set_index("row")[["population"]]
-                _KEPT[key] = (
-                    model,
-                    groups if known is None else known.assign(population=groups["population"], history=0),
-                )
-        _KEPT.move_to_end(key)
-        while len(_KEPT) > _MOST_KEPT:
-            _KEPT.popitem(last=False)
-        return _KEPT[key]
+
+    def fit() -> tuple[LineModel, pd.DataFrame]:
+        known = _history(tx, compared) if compared else None
+        if compared and known is not None and is_measured:
+            return Measured.from_json(compared.model), known
+        every = inspections.features(tx, run.id) if listed is None else listed
+        grouped, model = with_model(on_segments(every[every["counted"]], chain), settings)
+        groups = grouped.set_index("row")[["population"]]
+        return model, groups if known is None else known.assign(population=groups["population"], history=0)
+
+    return _MODELS.get(key, fit)
 
 
 def _history(tx: Transaction, compared: Compared) -> pd.DataFrame:

@@ -4,9 +4,7 @@ import datetime
 from dataclasses import asdict
 from typing import Any
 
-import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from ..errors import InputError
 from ..inspection.reading.listing import FEATURE_COLUMNS, Listing
@@ -14,31 +12,16 @@ from ..inspection.reading.mapping import DEFECTS, METAL_LOSS, Mapping
 from ..inspection.reading.site import SITE_COLUMNS
 from ..risk.segments.network import Run, checked_name
 from ..risk.segments.placement import Stretch, seen_stretch, segment_positions
-from . import measured_growth, network
-from .carried_repairs import AS_RECORDED, carry_repairs
+from . import feature_rows, measured_growth, network
+from .carried_repairs import carry_repairs
 from .database import Transaction
+from .feature_rows import REPAIR_SLACK_M, REPAIRED, REPAIRED_BEFORE, in_order  # noqa: F401, released here
 
-REPAIR_SLACK_M = 0.02
-_MOST_PIECES = 100
-REPAIRED_BEFORE = f"""(repaired OR EXISTS (
-    SELECT 1 FROM covers c WHERE c.run_id = f.run_id AND c.repair_id IS NOT NULL
-        AND f.distance_m >= c.start_m AND f.distance_m <= c.end_m
-        AND (c.kind = '{AS_RECORDED}' OR f.distance_m + coalesce(f.length_mm, 0) / 1000 <= c.end_m)
-))"""
-"""As the listing says, or under a repair that was recorded against an earlier run."""
-REPAIRED = f"""{REPAIRED_BEFORE} OR EXISTS (
-    SELECT 1 FROM repairs r WHERE r.run_id = f.run_id AND f.distance_m BETWEEN r.start_m AND r.end_m
-        AND (f.kind IN {METAL_LOSS} OR f.distance_m + coalesce(f.length_mm, 0) / 1000 <= r.end_m + {REPAIR_SLACK_M})
-) OR EXISTS (
-    SELECT 1 FROM findings d WHERE d.run_id = f.run_id AND d."row" = f."row"
-        AND (d.action IN ('sleeve', 'cut-out', 'grind') OR (f.kind = 'dent' AND d.dent_mm = 0))
-)"""
-"""Or by a repair recorded since, which must reach to the end of a dent or a crack; or by what a dig did or found."""
-_RECOATED = """recoated OR EXISTS (
-    SELECT 1 FROM findings d WHERE d.run_id = f.run_id AND d."row" = f."row" AND action = 'recoat'
-) AS recoated"""
-_IN_THE_DITCH = """field_depth_pct FROM features f
-    LEFT JOIN (SELECT run_id, "row", depth_pct AS field_depth_pct FROM field_depths) USING (run_id, "row")"""
+_AT_RISK_COLUMNS = [
+    "repaired", "row", "joint", "distance_m", "kind", "side", "depth_pct", "length_mm", "width_mm", "clock_deg",
+    "wall_mm", "smys_mpa", "depth_tolerance_pct", "length_tolerance_mm", "recoated", "vendor_burst_mpa",
+    "field_depth_pct",
+]  # fmt: skip
 _RUN_COLUMNS = """id, pipeline_id, name, year, start_m, end_m, first_m, last_m, sizes_metal_loss, tells_sides, notes,
     inspected_on, tool, (SELECT min(year) FROM runs other WHERE other.pipeline_id = runs.pipeline_id)"""
 
@@ -189,39 +172,9 @@ def features(
 
     `extra` adds the vendor's other columns, and what a crew needs to find the spot.
     """
-    columns = [
-        {"repaired": f"{REPAIRED} AS repaired", "recoated": _RECOATED}.get(name, f'"{name}"')
-        for name in FEATURE_COLUMNS
-        if name != "field_depth_pct" and (extra or name not in ("extra", *SITE_COLUMNS))
-    ]
-    sql = f"SELECT {', '.join(columns)}, {_IN_THE_DITCH} WHERE run_id = ? AND list_contains(?, kind)"
-    return measured_growth.with_rate_factors(tx, run_id, in_order(tx, sql, run_id, list(kinds)))
-
-
-def _simplest(tx: Transaction, sql: str, run_id: int) -> str:
-    """Looking for each feature's repairs takes seconds on a long line, even where there are none."""
-    recorded = """SELECT EXISTS (FROM covers WHERE run_id = $1 AND repair_id IS NOT NULL)
-        OR EXISTS (FROM repairs WHERE run_id = $1) OR EXISTS (FROM findings WHERE run_id = $1)"""
-    return (
-        sql
-        if tx.value(recorded, run_id)
-        else sql.replace(REPAIRED, "repaired").replace(_RECOATED, "recoated")
-    )
-
-
-def in_order(tx: Transaction, sql: str, run_id: int, *parameters: Any) -> pd.DataFrame:
-    """A run's rows by distance. They mostly come so already, and sorting them in SQL would double the time."""
-    table = tx.arrow(_simplest(tx, sql, run_id), run_id, *parameters)
-    rows, distances = table["row"].to_numpy(), table["distance_m"].to_numpy()
-    order = np.argsort(distances, kind="stable")
-    if (np.diff(rows[order])[np.diff(distances[order]) == 0] < 0).any():
-        order = np.lexsort((rows, distances))
-    # DuckDB's threads hand in long pieces, each in order. Those are rearranged without a copy.
-    starts = np.flatnonzero(np.diff(order, prepend=-2) != 1)
-    if 0 < len(starts) <= _MOST_PIECES:
-        lengths = np.diff(starts, append=len(order))
-        return pa.concat_tables(map(table.slice, order[starts].tolist(), lengths.tolist())).to_pandas()
-    return table.take(order).to_pandas()
+    columns = [name for name in FEATURE_COLUMNS if extra or name not in ("extra", *SITE_COLUMNS)]
+    listed = feature_rows.rows(tx, run_id, kinds, extra)[columns]
+    return measured_growth.with_rate_factors(tx, run_id, listed)
 
 
 def landmarks(tx: Transaction, run_id: int) -> pd.DataFrame:
@@ -245,12 +198,13 @@ def features_at_risk(tx: Transaction, run_id: int, stretch: Stretch) -> pd.DataF
 
 def listed_at_risk(tx: Transaction, run_id: int, stretch: Stretch) -> pd.DataFrame:
     """`features_at_risk`, with nothing of their growth."""
-    sql = f"""SELECT {REPAIRED} AS repaired, "row", joint, distance_m, kind, side,
-            depth_pct, length_mm, width_mm, clock_deg, wall_mm, smys_mpa,
-            depth_tolerance_pct, length_tolerance_mm, {_RECOATED}, vendor_burst_mpa, {_IN_THE_DITCH}
-        WHERE run_id = ? AND list_contains(?, kind) AND distance_m >= ? AND distance_m < ?
-            AND counted AND NOT {REPAIRED_BEFORE}"""
-    return in_order(tx, sql, run_id, list(METAL_LOSS), *stretch)
+    return at_risk(feature_rows.rows(tx, run_id), stretch)
+
+
+def at_risk(listed: pd.DataFrame, stretch: Stretch) -> pd.DataFrame:
+    """`listed_at_risk`, from the run's `feature_rows.rows`."""
+    own = feature_rows.within(listed, stretch)
+    return own[_AT_RISK_COLUMNS][own["counted"] & ~own["repaired_before"]].reset_index(drop=True)
 
 
 def kind_counts(tx: Transaction, run_id: int) -> dict[str, int]:
@@ -261,17 +215,17 @@ def kind_counts(tx: Transaction, run_id: int) -> dict[str, int]:
 
 def metal_loss_counts(tx: Transaction, run_id: int) -> dict[str, int]:
     """Of the features that count: how many are of each kind, and how many are `repaired`."""
-    sql = f"""SELECT kind, count(*), count(*) FILTER ({REPAIRED}) FROM features f
-        WHERE run_id = ? AND counted AND list_contains(?, kind) GROUP BY 1"""
-    rows = tx.rows(_simplest(tx, sql, run_id), run_id, list(METAL_LOSS))
+    sql = f"""SELECT kind, count(*), count(*) FILTER ({REPAIRED}) FROM features
+        WHERE run_id = $1 AND counted AND list_contains($2, kind) GROUP BY 1"""
+    rows = tx.rows(sql, run_id, list(METAL_LOSS))
     by_kind = dict.fromkeys(METAL_LOSS, 0) | {kind: count for kind, count, _ in rows}
     return by_kind | {"repaired": sum(row[2] for row in rows)}
 
 
 def unrepaired_count(tx: Transaction, run_id: int, stretch: Stretch) -> int:
     """The features that a repair of this stretch would take out of the risk, those kept from the run before too."""
-    sql = f"""SELECT count(*) FROM features f WHERE run_id = ? AND counted AND list_contains(?, kind)
-        AND distance_m BETWEEN ? AND ? AND NOT ({REPAIRED})"""
+    sql = f"""SELECT count(*) FROM features WHERE run_id = $1 AND counted AND list_contains($2, kind)
+        AND distance_m BETWEEN $3 AND $4 AND NOT {REPAIRED}"""
     kept = """SELECT count(DISTINCT "row") FROM compared_features JOIN comparisons ON id = comparison_id,
             LATERAL (SELECT position_m - length_mm / 2000 AS start)
         WHERE run_ids[-1] = $1 AND kept AND start BETWEEN $2 AND $3

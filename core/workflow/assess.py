@@ -20,6 +20,7 @@ from ..store import (
     Transaction,
     anomalies,
     digs,
+    feature_rows,
     forecasts,
     inspections,
     network,
@@ -52,9 +53,12 @@ def segment_inputs(
     wanted, found = set(segment_ids), []
     listed = anomalies.located(tx, pipeline_id)
     believed = cache(partial(forecasts.forecast, tx, trying=trying))
+    rows = cache(partial(feature_rows.rows, tx))
     for segment, reach in zip(chain, reaches(chain), strict=True):
         if segment.id is not None and segment.id in wanted:
-            parts = [believed(run.id).inspected(tx, stretch) for run, stretch in latest_cover(runs, reach)]
+            parts = [
+                believed(run.id).part_of(rows(run.id), stretch) for run, stretch in latest_cover(runs, reach)
+            ]
             inspected = unless_only_touched(segment, parts)
             own = cases.get(segment.id, [])
             found.append(

@@ -4,7 +4,7 @@ import datetime
 import hashlib
 from collections.abc import Hashable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,7 +14,7 @@ from ..arrays import Array
 from ..errors import InputError
 from ..risk.planning.dig_names import DISMISSED
 from ..risk.planning.digs import Survey, SurveyInputs, plan_years, survey
-from ..risk.planning.repair_plan import USUAL_YEARS_AHEAD, RepairPlan, Setting, plan_segment
+from ..risk.planning.repair_plan import USUAL_YEARS_AHEAD, RepairPlan, SegmentPlan, Setting, plan_segment
 from ..risk.segments.network import Pipeline
 from ..risk.segments.placement import Stretch
 from ..risk.targets import Targets, targets_for
@@ -34,6 +34,7 @@ from ..store import (
     trees,
 )
 from ..store.database import StoreError
+from ..store.kept import Kept
 from .assess import survey_inputs
 
 
@@ -94,6 +95,11 @@ class Surveyed:
     survey: Survey
     setting: Setting
     warnings: tuple[str, ...]
+    _last: Kept[SegmentPlan] = field(default_factory=lambda: Kept(1), init=False, repr=False, compare=False)
+
+    def plan(self, until: int, today: datetime.date) -> SegmentPlan:
+        """The last one is kept, for when only another segment has changed."""
+        return self._last.get((until, today), lambda: plan_segment(self.survey, self.setting, until, today))
 
 
 def repair_plan(
@@ -242,7 +248,7 @@ def assemble(
     warnings = [text for found in inspected for text in found.warnings]
     if left_out := len(segments) - len(inspected):
         warnings.append(f"Segments that no inspection covers are not in this plan: {left_out:,}.")
-    plans = [plan_segment(found.survey, found.setting, until, today) for found in inspected]
+    plans = [found.plan(until, today) for found in inspected]
     register = pd.DataFrame() if register is None else register
     if len(register) and (dismissed := register["name"][register["status"] == DISMISSED].tolist()):
         warnings.append(f"Dismissed, and so in the risk but not in the plan: {some_of(dismissed, 5)}.")

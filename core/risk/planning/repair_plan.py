@@ -5,6 +5,7 @@ import datetime
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -381,31 +382,41 @@ def _merged(digs: pd.DataFrame, owner: Array, settings: Case) -> pd.DataFrame:
 
 def _explained(digs: pd.DataFrame, until: int, today: datetime.date) -> pd.DataFrame:
     """With `reason`, `due` and `year`. A rule's date stays as it is when it has passed; a target's becomes today."""
-    years = (digs["needed_in"].dropna() + plan_years()[0]).astype(int)
-    priority, rule = digs["priority"], digs["rule"].astype("str")
-    start = pd.to_datetime(years.astype("str") + "-01-01", format="%Y-%m-%d").clip(lower=pd.Timestamp(today))
-    start, when = start.reindex(digs.index), years.astype("str").reindex(digs.index)
-    days = digs["within_days"].astype("Int64").astype("str")
-    target = (
-        digs["limit"]
-        .astype("str")
-        .map({LEAKS: "leak target", RUPTURES: "rupture target", FAILURES: "target"})
+    years, by_rule = (
+        digs["needed_in"].to_numpy() + plan_years()[0],
+        digs["rule_due"].to_numpy("datetime64[s]"),
     )
-    target = target.astype("str")
-    sooner = ("; the " + target + " needs it for " + when).where(start < digs["rule_due"], "")
-    reason = ("Needed to hold the " + target + " in " + when).case_when([
-        (priority == IMMEDIATE, "Immediate: " + rule),
-        (priority == SCHEDULED, "Within " + days + " days: " + rule + sooner),
-        ((priority == NOT_PLANNED) & digs["is_later"], f"Due after {until}: " + rule),
-        (priority == NOT_PLANNED, ""),
-        (digs["exceeds_alone"], "Exceeds the " + target + " by itself from " + when),
-        (priority == WORTH_COST, f"Removes more risk by {until} than it costs"),
-    ])  # fmt: skip
-    due = pd.concat([digs["rule_due"], start], axis=1).min(axis=1).astype("datetime64[s]")
-    explained = digs.assign(
-        reason=reason,
+    by_target = np.maximum((years - 1970).astype("datetime64[Y]"), np.datetime64(today, "s"))
+    told = digs[["priority", "rule", "within_days", "limit", "is_later", "exceeds_alone"]]
+    reasons = [
+        _reason(dig, year, is_sooner, until)
+        for dig, year, is_sooner in zip(told.itertuples(), years, (by_target < by_rule).tolist(), strict=True)
+    ]
+    due = pd.DatetimeIndex(np.fmin(by_rule, by_target))
+    return digs.drop(
+        columns=["rule", "rule_due", "needed_in", "from_year", "exceeds_alone", "is_later"]
+    ).assign(
+        reason=pd.array(reasons, "str"),
         due=due,
-        year=due.dt.year.clip(lower=today.year).astype("Int64"),
-        pf=-np.expm1(-digs["pf"]),
+        year=pd.array(np.maximum(due.year.to_numpy(), today.year), "Int64"),
+        pf=-np.expm1(-digs["pf"].to_numpy()),
     )
-    return explained.drop(columns=["rule", "rule_due", "needed_in", "from_year", "exceeds_alone", "is_later"])
+
+
+def _reason(dig: Any, year: float, is_sooner: bool, until: int) -> str:
+    """`year` is the first in which a target needs the dig, which `is_sooner` than its rule's date."""
+    target = {LEAKS: "leak target", RUPTURES: "rupture target", FAILURES: "target"}[dig.limit]
+    if dig.priority == IMMEDIATE:
+        return f"Immediate: {dig.rule}"
+    if dig.priority == SCHEDULED:
+        return (
+            f"Within {dig.within_days:.0f} days: {dig.rule}"
+            + is_sooner * f"; the {target} needs it for {year:.0f}"
+        )
+    if dig.priority == NOT_PLANNED:
+        return f"Due after {until}: {dig.rule}" if dig.is_later else ""
+    if dig.exceeds_alone:
+        return f"Exceeds the {target} by itself from {year:.0f}"
+    if dig.priority == WORTH_COST:
+        return f"Removes more risk by {until} than it costs"
+    return f"Needed to hold the {target} in {year:.0f}"

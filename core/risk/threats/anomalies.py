@@ -51,9 +51,9 @@ class AnomalyHazard:
     ) -> None:
         self.years, self._parts = years, list[_Part]()
         self.has_curve, self.at_once = np.zeros(len(rows), bool), np.zeros(len(rows))
-        live = np.flatnonzero(rows["grows"] & ~rows["repaired"])
-        for time, own in rows.iloc[live].groupby("run_time").indices.items():
-            calendar, positions = Calendar(time, years), live[own]
+        live, times = (rows["grows"] & ~rows["repaired"]).to_numpy(), rows["run_time"].to_numpy()
+        for time in np.unique(times[live]):
+            calendar, positions = Calendar(time, years), np.flatnonzero(live & (times == time))
             curves, which = anomaly_curves(rows.iloc[positions], settings, growth, calendar.ages, share)
             self.has_curve[positions], self.at_once[positions] = (
                 which < len(curves.rows) - 1,

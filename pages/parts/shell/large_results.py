@@ -9,13 +9,14 @@ from typing import Any, TypeVar
 import pandas as pd
 
 Found = TypeVar("Found")
-_OVERHEAD = 2000
+_OVERHEAD, _CELL, _FEW_ROWS = 2000, 16, 20_000
 
 
 def size_of(value: Any) -> int:
     """In bytes, roughly. What two results share is counted in both."""
     if isinstance(value, pd.DataFrame):
-        return int(value.memory_usage().sum())
+        # `memory_usage` makes a Series of each column, which for a small table costs more than making the table.
+        return int(value.memory_usage().sum()) if len(value) > _FEW_ROWS else _CELL * value.size
     if is_dataclass(value) and not hasattr(value, "nbytes"):
         return sum(size_of(getattr(value, item.name)) for item in fields(value))
     if isinstance(value, list | tuple):

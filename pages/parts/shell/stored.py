@@ -132,7 +132,7 @@ def catch_up() -> None:
 def _forecast(run_id: int) -> tuple[Clustered, Case, LineModel]:
     def make() -> tuple[Clustered, Case, LineModel]:
         with database().read() as tx:
-            believed = forecasts.forecast(tx, run_id, listed=(listed := inspections.features(tx, run_id)))
+            believed, listed = forecasts.forecast(tx, run_id), inspections.features(tx, run_id)
             chain = network.segments(tx, believed.run.pipeline_id)
         placed = on_segments(believed.described(listed[listed["counted"]]), chain, believed.run)
         return clustered(placed, believed.settings), believed.settings, believed.model

@@ -14,6 +14,7 @@ BETWEEN_TOOLS_M, BETWEEN_TOOLS_DEG = 0.1, 15.0
 _TOP_DEG = 120.0
 """From 8 o'clock over 12 to 4."""
 _AT_WELD_M = 0.005
+_CONTACTS = ["on_seam", "at_girth_weld", "at_crossing", "in_dent", "is_gouged"]
 
 
 def patches(rows: pd.DataFrame, slack_m: float = 0.0, slack_deg: float = 0.0) -> Patches:
@@ -62,7 +63,6 @@ def with_contacts(rows: pd.DataFrame, welds_m: Array) -> pd.DataFrame:
         is_dent & (depth > 0) & rows["is_gouged"],
     )
     from_top = np.abs((own.clock + 180) % 360 - 180)
-    from_seam = np.abs((own.clock - column(rows, "seam_clock_deg") + 180) % 360 - 180)
     return rows.assign(
         has_loss=rows["has_loss"] | has_loss | own_loss,
         loss_pct=np.fmax(loss_pct, np.where(own_loss, depth, np.nan)),
@@ -75,9 +75,18 @@ def with_contacts(rows: pd.DataFrame, welds_m: Array) -> pd.DataFrame:
         is_dented=is_dent | ((rows["in_dent"] | (dent > 0)) & ~in_dent & (is_loss | is_crack)),
         dent_mm=np.fmax(dent, dent_around),
         is_top=~(from_top - own.half_arc > _TOP_DEG),
-        on_seam=rows["on_seam"] | ((from_seam <= own.half_arc) & ~rows["type"].isin(AROUND_THE_PIPE)),
+        on_seam=rows["on_seam"] | (_reaches_seam(rows, own) & ~rows["type"].isin(AROUND_THE_PIPE)),
         at_girth_weld=rows["at_girth_weld"] | _reaches_weld(rows, own, welds_m),
     )
+
+
+def may_touch(loss: pd.DataFrame, others: pd.DataFrame, welds_m: Array) -> Array:
+    """The metal loss for which `with_contacts` may find something. Leaving out the rest is quicker."""
+    own, found = patches(loss), is_widespread(loss) | (dent_depth_mm(loss) > 0)
+    found |= described(loss[["kind", "description", "comment"]])[_CONTACTS].to_numpy().any(axis=1)
+    if len(others) and len(loss):
+        found[touching_pairs(patches(others, BETWEEN_TOOLS_M, BETWEEN_TOOLS_DEG), own)[1]] = True
+    return np.asarray(found | _reaches_seam(loss, own) | _reaches_weld(loss, own, welds_m))
 
 
 def _pairs(rows: pd.DataFrame, targets: Array, sources: Array) -> tuple[Array, Array]:
@@ -92,6 +101,10 @@ def _pairs(rows: pd.DataFrame, targets: Array, sources: Array) -> tuple[Array, A
     return targets[i[kept]], sources[j[kept]]
 
 
+def _reaches_seam(rows: pd.DataFrame, own: Patches) -> Array:
+    return np.asarray(np.abs((own.clock - column(rows, "seam_clock_deg") + 180) % 360 - 180) <= own.half_arc)
+
+
 def _reaches_weld(rows: pd.DataFrame, own: Patches, welds_m: Array) -> Array:
     welds = np.sort(welds_m)
     listed = np.searchsorted(welds, own.end, "right") > np.searchsorted(welds, own.start - _AT_WELD_M)
@@ -103,7 +116,7 @@ def _reaches_weld(rows: pd.DataFrame, own: Patches, welds_m: Array) -> Array:
 
 def needs_more_than_burst(rows: pd.DataFrame) -> Array:
     """Of `with_contacts`: all but the metal loss that a burst model deals with in full."""
-    flags = rows[["on_seam", "at_girth_weld", "at_crossing", "in_dent", "is_gouged"]].any(axis=1)
+    flags = rows[_CONTACTS].any(axis=1)
     return np.asarray((rows["type"] != LOSS) | flags | is_widespread(rows))
 
 
