@@ -169,8 +169,10 @@ MOVED_PARTS = {
 SPLIT = {
     "cli.common": ("api.arguments", "api.messages"),
     "cli.listings": ("api.listings",),
+    "files": ("files.tables.known_columns", "files.tables.workbook"),
     "mechanisms.corrosion": ("mechanisms.corrosion.external",),
     "mechanisms.fatigue": ("mechanisms.fatigue.mechanism",),
+    "mechanisms.studies.tool_validation": ("inspection.field.depth_pairs",),
     "risk.trees": ("risk.trees.live",),
 }
 """Modules that still exist, and where the names that they have lost now are."""

@@ -67,6 +67,7 @@ ROUTE = Quantity("distance", "m", Unit("km", 1000.0), Unit("mi", M_PER_MILE))
 PRESSURE = Quantity("pressure", "MPa", Unit("MPa"), Unit("psi", MPA_PER_PSI))
 STRESS = Quantity("stress", "MPa", Unit("MPa"), Unit("ksi", 1000 * MPA_PER_PSI))
 RATE = Quantity("growth rate", "mm/year", Unit("mm/year"), Unit("mil/year", MM_PER_INCH / 1000))
+J_INTEGRAL = Quantity("energy per area", "newton/mm", Unit("N/mm"), Unit("lbf/in", MPA_PER_PSI * MM_PER_INCH))
 PER_KM = Quantity("count per distance", "1/km", Unit("per km"), Unit("per mi", 1000 / M_PER_MILE))
 PER_KM_YEAR = Quantity(
     "count per distance and time",

@@ -6,9 +6,10 @@ import pandas as pd
 import streamlit as st
 
 from core.cases import Case
+from core.inspection.field.depth_pairs import TEMPLATE, read_digs
 from core.mechanisms.studies.inspected_defect import OWN_MODEL, halves_depth_cov, is_closed_form
 from core.mechanisms.studies.inspection_quality import INSPECTION_QUALITY, assessed
-from core.mechanisms.studies.tool_validation import TEMPLATE, read_digs, validate
+from core.mechanisms.studies.tool_validation import validate
 from core.reporting.mechanisms import inspection_quality as report
 from core.reporting.wording import probability
 from pages.parts.cases.case_page import case_page

@@ -4,7 +4,7 @@ import streamlit as st
 
 from core.errors import PipeRiskError
 from core.version import __version__
-from pages.parts.shell import address, layout, menu, news, saved_views, sign_in, stored
+from pages.parts.shell import address, layout, menu, news, saved_views, sign_in, stored, turns
 
 st.set_page_config(page_icon=":material/valve:", layout="wide", initial_sidebar_state=260)
 layout.apply_styles()
@@ -34,6 +34,7 @@ try:
             saved_views.show_menu(page.url_path or menu.HOME)
         sign_in.show_visitor(visitor)
     news.show_news()
-    page.run()
+    with turns.TURNS.taken():
+        page.run()
 except PipeRiskError as error:
     layout.error(error)

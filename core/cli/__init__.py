@@ -62,8 +62,8 @@ def _only(name: str) -> typer.Typer:
 
 def main(arguments: list[str] | None = None) -> None:
     keep_numpy_to_one_thread()
-    # Full collections walk every object of the libraries, several times as they load and again at exit.
-    gc.set_threshold(*gc.get_threshold()[:2], 1000)
+    # Collections walk the objects of the libraries, many times as they load and again at exit.
+    gc.set_threshold(20_000, 20, 100)
     atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

@@ -1,8 +1,7 @@
 import pytest
 
-from core.inspection.field import burst_tests
+from core.inspection.field import burst_tests, depth_pairs
 from core.inspection.field.wall_scans import GRID_TEMPLATE
-from core.mechanisms.studies import tool_validation
 
 
 def test_a_scan_travels_in_the_link_and_burst_tests_give_a_bias(user):
@@ -28,6 +27,6 @@ def test_correlation_names_the_pair_that_matters(user):
 def test_dig_results_validate_a_tool_and_correct_the_case(user):
     assert user.open("inspection-quality").figure("Annual Pf of a burst") == "1.2e-6"
     assert "overstates" in user.tab("Tools").table_rows()[2][-1]
-    user.tab("Tool validation").upload("digs.csv", tool_validation.TEMPLATE).click("Use the measured bias")
+    user.tab("Tool validation").upload("digs.csv", depth_pairs.TEMPLATE).click("Use the measured bias")
     assert "5 of 5 digs" in user.open(user.link).text
     assert user.tab("Detected and missed").table_rows()[0][2] == "3.46 mm"

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...arrays import Array
 from ...errors import InputError
-from ...units import MM_PER_INCH, MPA_PER_PSI, SIZE, STRESS, Quantity, Unit
+from ...units import J_INTEGRAL, SIZE, STRESS
 from .known_columns import Column, read_records
 
 TENSILE_TEMPLATE = (
@@ -20,7 +20,6 @@ JR_POINTS_TEMPLATE = (
 )
 FLAWS_TEMPLATE = "Flaw depth (mm)\n1.2\n1.6\n2.4\n1.4\n3.1\n"
 
-J_INTEGRAL = Quantity("energy per area", "newton/mm", Unit("N/mm"), Unit("lbf/in", MPA_PER_PSI * MM_PER_INCH))
 _YIELD_NAMES = ("yield", "yield stress", "YS", "Rt0.5", "Rp0.2", "ReH", "Re", "proof stress", "sigma y", "σy")
 _TENSILE_NAMES = (
     "tensile",

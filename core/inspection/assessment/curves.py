@@ -81,13 +81,18 @@ def nominal_pipe(features: pd.DataFrame) -> Pipe:
 
 def bursts_run(features: pd.DataFrame, settings: Case) -> Array:
     """Whether each is long enough for a burst to be a rupture. A shorter one only leaks."""
-    holds = rupture_pressure(nominal_pipe(features), features["length_mm"].to_numpy())
-    return np.asarray(settings.mean("pressure_ratio") * features["maop_mpa"].to_numpy() > holds)
+    names = "diameter_mm", "maop_mpa", "wall_mm", "smys_mpa", "length_mm"
+    return _runs(settings, *(column(features, name) for name in names))
+
+
+def _runs(settings: Case, diameter: Array, maop: Array, wall: Array, smys: Array, length: Array) -> Array:
+    holds = rupture_pressure(Pipe(diameter, wall, smys, typical_smts(smys)), length)
+    return np.asarray(settings.mean("pressure_ratio") * maop > holds)
 
 
 def is_recoated(features: pd.DataFrame) -> Array:
     """A recoat does nothing for the inside of the pipe. Where the side is not known, it may be that."""
-    if "recoated" not in features or "side" not in features:
+    if "recoated" not in features or "side" not in features or not features["recoated"].any():
         return np.zeros(len(features), bool)
     return np.asarray(features["recoated"].to_numpy(bool) & (features["side"] == "external").to_numpy())
 
@@ -98,16 +103,20 @@ def rate_factors(features: pd.DataFrame, settings: Case) -> Array:
         settings.distribution("depth_rate").quantile(1 - 1e-15) > 0
     )
     slowed = np.where(is_recoated(features), settings["recoat_rate"], 1.0)
-    return np.where(grows, slowed * features.get("rate_factor", 1.0), 0.0)
+    return np.where(grows, slowed * column(features, "rate_factor", 1.0), 0.0)
 
 
-def cohorts_of(features: pd.DataFrame) -> tuple[Array, pd.DataFrame]:
+def cohorts_of(features: pd.DataFrame, among: Array | slice = slice(None)) -> tuple[Array, pd.DataFrame]:
     """For each feature its cohort, and the cohorts. Rounding keeps them few, and moves a probability by 3% at most."""
-    columns = {name: features.get(name, blank) for name, blank in BLANK_COHORT.items()}
-    keys = pd.DataFrame(columns | {"depth_pct": (5 * features["depth_pct"]).round() / 5}, copy=False)
+    depths = features["depth_pct"].to_numpy()[among]
+    keys = {
+        name: features[name].to_numpy()[among] if name in features else np.full(len(depths), blank)
+        for name, blank in BLANK_COHORT.items()
+    }
+    keys["depth_pct"] = (5 * depths).round() / 5
     keys["depth_tolerance_pct"] = keys["depth_tolerance_pct"].clip(0, 100).round(1)
-    codes, first = _kinds([keys[name].to_numpy() for name in keys])
-    return codes, keys.iloc[first].reset_index(drop=True)
+    codes, first = _kinds(list(keys.values()))
+    return codes, pd.DataFrame({name: values[first] for name, values in keys.items()})
 
 
 def _kinds(columns: Sequence[Array]) -> tuple[Array, Array]:
@@ -137,36 +146,28 @@ def failure_curves(features: pd.DataFrame, settings: Case, ages: Array, model: L
 
 def alike_curves(features: pd.DataFrame, settings: Case, ages: Array, model: LineModel) -> Iterator[Alike]:
     """`failure_curves`, with one curve for the features that are alike."""
-    classes = features[["diameter_mm", "maop_mpa", "wall_mm", "smys_mpa"]].reset_index(drop=True)
+    classes = {name: column(features, name) for name in ("diameter_mm", "maop_mpa", "wall_mm", "smys_mpa")}
+    sizes, lengths = list(classes.values()), column(features, "length_mm")
     classes["length_tolerance_mm"] = np.nan_to_num(
         column(features, "length_tolerance_mm"), nan=settings["length_tolerance"]
     )
     classes["rate_factor"] = rate_factors(features, settings)
     classes["age_years"] = np.nan_to_num(column(features, "age_years"), nan=-1.0)
-    laddered = {
-        name: classes[name].to_numpy()
-        for name in _LADDERS
-        if len(_kinds([classes[name].to_numpy()])[1]) > _MOST_EXACT
-    }
+    laddered = {name: classes[name] for name in _LADDERS if len(_kinds([classes[name]])[1]) > _MOST_EXACT}
     shares = {}
     for name, values in laddered.items():
         below, shares[name] = locate(values, _LADDERS[name])
         classes[name] = np.where((values == 0) & (name == "rate_factor"), -1, below)
-    lengths, read = (
-        features["length_mm"].to_numpy(),
-        features[[n for n in (*BLANK_COHORT, "depth_pct") if n in features]],
-    )
-    codes, first = _kinds([classes[name].to_numpy() for name in classes])
-    keys = [tuple(key) for key in classes.iloc[first].to_numpy(float)]
+    codes, first = _kinds(list(classes.values()))
+    keys = list(zip(*(values[first].tolist() for values in classes.values()), strict=True))
     by_class = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1]) if keys else []
-    sizes = features[["diameter_mm", "maop_mpa", "wall_mm", "smys_mpa", "length_mm"]]
 
     for key, members in sorted(zip(keys, by_class, strict=True), key=lambda pair: pair[0]):
-        for places, cohort, cohorts in in_batches(*cohorts_of(read.iloc[members] if len(keys) > 1 else read)):
+        for places, cohort, cohorts in in_batches(*cohorts_of(features, members)):
             every, corners = members[places], []
             kind, one = _kinds([cohort, lengths[every], *(values[every] for values in laddered.values())])
             rows, cohort = every[one], cohort[one]
-            runs = bursts_run(sizes.iloc[rows], settings)
+            runs = _runs(settings, *(values[rows] for values in (*sizes, lengths)))
             for steps in product((0, 1), repeat=len(laddered)):
                 value, weight = (
                     dict(zip(classes, map(float, key), strict=True)),

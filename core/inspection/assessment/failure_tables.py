@@ -150,7 +150,7 @@ def _bursting(settings: Case, pipe: PipeClass) -> tuple[Array, Array]:
     for weight, capacity in _capacities(settings, pipe, depths, lengths):
         position = ((np.log(capacity / pipe.maop + _SMALLEST) - log_capacity[0]) / step).clip(0, 349.999)
         below = position.astype(np.intp)
-        odds = np.exp(log_odds[:, below] + (position - below) * np.diff(log_odds)[:, below])
+        odds = np.exp(log_odds.take(below, 1) + (position - below) * np.diff(log_odds).take(below, 1))
         whole = weight / (1 + odds)
         fails += whole * odds
         holds += whole
@@ -205,7 +205,7 @@ def failure_table(
     gone through the wall since; and last the same for bursting."""
     below, share, leaks, rates, years = _grown(settings, course)
     terms = _burst_hazard(settings, pipe, length_tolerance)[length]
-    a, b, c, fall = (term[below] + share * np.diff(term)[below] for term in terms)
+    a, b, c, fall = (term.take(below) + share * np.diff(term).take(below) for term in terms)
     fall = np.maximum(fall * rates, 1e-9)
     draws = np.log(np.expm1(-fall * years) / np.expm1(-fall))
     hazard = np.maximum.accumulate(np.exp(a + draws * (b + draws * c)), axis=-1)

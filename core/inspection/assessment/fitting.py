@@ -6,6 +6,7 @@ sampled by depth, the deepest features all being kept, and the likelihood is con
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -58,8 +59,8 @@ class Sample:
 
     @classmethod
     def of(cls, readings: Array, most: int = _MOST_SAMPLED, listed_in_all: bool = False) -> "Sample":
-        runs, readings = readings.shape[1] - 1, readings.round() + np.where(readings < 0, NOT_LISTED, 0)
-        band = (np.nan_to_num(readings[:, :runs]).max(axis=1, initial=0) // _BAND).astype(np.intp)
+        runs = readings.shape[1] - 1
+        band = reduce(np.fmax, readings.T[:runs], np.zeros(len(readings))).round().astype(np.intp) // _BAND
         sizes = np.bincount(band, minlength=1)
         quotas = np.arange(1, most + 1)
         quota = max(int((np.minimum(sizes, quotas[:, None]).sum(axis=1) <= most).sum()), 1)
@@ -67,8 +68,10 @@ class Sample:
         if listed_in_all:
             shares = np.full(len(sizes), min(2 * most / max(len(band), 1), 1.0))
         # Multiples of the golden ratio spread the sample evenly along the line, the same way every time.
-        kept = (np.arange(len(band)) * 0.6180339887498949 % 1 < shares[band]) | ~np.isnan(readings[:, -1])
-        distinct, counts = np.unique(np.nan_to_num(readings[kept], nan=-999), axis=0, return_counts=True)
+        turns = np.arange(len(band)) * 0.6180339887498949
+        kept = (turns - np.floor(turns) < shares[band]) | ~np.isnan(readings[:, -1])
+        whole = readings[kept].round() + np.where(readings[kept] < 0, NOT_LISTED, 0)
+        distinct, counts = np.unique(np.nan_to_num(whole, nan=-999), axis=0, return_counts=True)
         steps = -np.diff(shares, prepend=0, append=1)
         edges = np.flatnonzero(steps)
         under = np.repeat(np.minimum(-_BAND * edges, NOT_LISTED)[:, None], runs, axis=1)

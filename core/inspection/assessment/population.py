@@ -36,7 +36,8 @@ def groups(features: pd.DataFrame, among: pd.DataFrame | None = None) -> Array:
     others, place = (features, "distance_m") if among is None else (among, "position_m")
     walls = features["wall_mm"].to_numpy()
     usual = np.median(others["wall_mm"].to_numpy() if len(others) else walls)
-    (inside, corrodes), (others_inside, others_corrode) = _sorts(features), _sorts(others)
+    inside, corrodes = _sorts(features)
+    others_inside, others_corrode = (inside, corrodes) if among is None else _sorts(among)
     found = INTERNAL * inside + OTHER_WALL * (np.abs(np.log(walls / usual)) > 0.15)
     for side in (False, True) if place in features else ():
         own, known = corrodes & (inside == side), others_corrode & (others_inside == side)

@@ -38,6 +38,7 @@ class ListedRows:
             reading = {
                 name: pool.submit(measured, table, mapping, name) for name in FIELDS if FIELDS[name].units
             }
+            self._joints = pool.submit(lambda: tidy_joints(self.texts("joint")))
             self.measures = {name: self._measure(name, column) for name, column in reading.items()}
         if "length" not in mapping.columns and "end_distance" in mapping.columns:
             self.measures["length"] = self._length_from_ends()
@@ -60,7 +61,7 @@ class ListedRows:
         return labels(self.table, self.mapping, field)
 
     def joints(self) -> Labels:
-        return tidy_joints(self.texts("joint"))
+        return self._joints.result()
 
     def set_aside_faulty(self, field: str, rows: Mask) -> None:
         measure, header = self.measures[field], self.header(field)

@@ -170,14 +170,14 @@ def _read(
     )
     features = features.assign(
         row=listed.table.rows[order].astype(np.int64),
-        joint=pd.Series(
-            np.array([*joints.texts.to_pylist(), None], object)[joint_codes[order]], dtype=object
+        joint=pd.array(
+            joints.texts.take(pa.array(joint_codes[order], mask=joint_codes[order] < 0)), dtype="str"
         ),
         kind=pd.array(pa.array(KINDS).take(listed.kinds[order]), dtype="str"),
         description=pd.array(listed.described.take(order).per_row(), dtype="str"),
         side=pd.array(pa.array(SIDES).take(sides[order]), dtype="str"),
         comment=pd.array(listed.comments.take(order).per_row(), dtype="str"),
-        extra=pd.Series(_extra(listed, order) if keep_extra else [None] * len(order), dtype=object),
+        extra=pd.Series(_extra(listed, order) if keep_extra else np.full(len(order), None), dtype=object),
         **(site_columns(listed, line, order, rows["wall_mm"].to_numpy(), wall_mm) if keep_extra else {}),
     )
     sample = np.flatnonzero(assessed)

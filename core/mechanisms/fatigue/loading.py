@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cache, lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,12 +10,12 @@ from ...arrays import Array
 from ...cases import Case, Choice, Number, Table
 from ...cases.inputs import Text, with_centre
 from ...errors import InputError
-from ...files.pressure.faults import span_text
-from ...files.pressure.options import YEAR
-from ...files.pressure.pressure_record import PressureRecord
 from ...probability import distribution
 from ...strength.cycles import histogram, rainflow
 from ...units import PRESSURE, YEARS, plain
+
+if TYPE_CHECKING:
+    from ...files.pressure.pressure_record import PressureRecord
 
 _SIMULATED, _COUNTED = {"record": ("simulated",)}, {"record": ("counted",)}
 _PER_YEAR = plain("per year", "1/year")
@@ -117,8 +117,13 @@ def loading(case: Case) -> Loading:
     return Loading(ranges, np.bincount(places, counts[acting]), float(peak))
 
 
-def counted_inputs(record: PressureRecord) -> dict[str, Any]:
+def counted_inputs(record: "PressureRecord") -> dict[str, Any]:
     """The settings that stand for a record in a case. They are all that is kept of it."""
+    from ...files.pressure.faults import (
+        span_text,
+    )  # the readers of files are slow to load, and a solve needs none
+    from ...files.pressure.options import YEAR
+
     notes = list(record.notes)
     if record.cycles is not None:
         ranges, counts = histogram(*record.cycles)

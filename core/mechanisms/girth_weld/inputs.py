@@ -5,12 +5,11 @@ from dataclasses import replace
 from ...cases import METHOD, SEED, TARGET, Choice, Flag, Input, Number, Table, Variable, years_input
 from ...cases.inputs import uncertain
 from ...cases.mechanism import METHOD_LABELS
-from ...files.tables.weld_tests import J_INTEGRAL
 from ...probability import COPULAS
 from ...probability.copulas import STRONGEST_TAU
 from ...strength.crack_growth import ENVIRONMENTS
 from ...strength.sn_curves import WELD_CLASSES
-from ...units import SIZE, STRESS
+from ...units import J_INTEGRAL, SIZE, STRESS
 from ..pipe_inputs import DIAMETER, OPERATING_PRESSURE, TENSILE_STRENGTH, WALL, YIELD_STRENGTH
 
 MOST_TESTS = 1000

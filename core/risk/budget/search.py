@@ -105,7 +105,9 @@ def _prices(market: _Market, idle: float) -> tuple[Array, float]:
             break
         cuts.append(np.append(1.0, (market.room - spent) / room))
         gains.append((value - idle) / scale)
-        limits = optimize.Bounds(np.append(-np.inf, 0 * room), np.append(np.inf, _HIGHEST_PRICE * room / scale))
+        limits = optimize.Bounds(
+            np.append(-np.inf, 0 * room), np.append(np.inf, _HIGHEST_PRICE * room / scale)
+        )
         # Nothing here is an integer, but `linprog` takes longer to check so small a problem than to solve it.
         model = optimize.milp(-np.eye(market.years + 1)[0], bounds=limits, constraints=(cuts, -np.inf, gains))
         if model.x is None:

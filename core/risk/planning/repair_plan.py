@@ -32,6 +32,11 @@ LOWEST_PRESSURE = 0.5
 _MOST_SPARE = 200
 _COST_OF_WAITING = 0.1
 """Assumed: a dig that pays is made once a year's risk reaches this share of its cost."""
+_OF_THE_PARTS: dict[str, np.ufunc] = {
+    **dict.fromkeys(("features", "pf", "risk_removed"), np.add),
+    **dict.fromkeys(("end_m", "depth_pct", "erf", "vendor_erf"), np.fmax),
+    **dict.fromkeys(("start_m", "burst_mpa", "safe_mpa", "safe_grown_mpa"), np.fmin),
+}
 
 
 @dataclass(frozen=True)
@@ -357,27 +362,15 @@ def _joined(digs: pd.DataFrame, gap: float) -> Array:
 
 def _merged(digs: pd.DataFrame, owner: Array, settings: Case) -> pd.DataFrame:
     """One row for each excavation. Its reason and its date are those of the part that is due first."""
-    how = {
-        "start_m": "min",
-        "end_m": "max",
-        "joint": "first",
-        "features": "sum",
-        "pf": "sum",
-        "risk_removed": "sum",
-    }
-    how |= dict.fromkeys(("depth_pct", "erf", "vendor_erf"), "max")
-    how |= dict.fromkeys(("burst_mpa", "safe_mpa", "safe_grown_mpa"), "min")
-    whole = digs.groupby(owner).agg(how)
-    urgent = digs.assign(owner=owner).sort_values(
-        ["from_year", "priority", "rule_due", "risk_removed"],
-        ascending=[True, True, True, False],
-        kind="stable",
-    )
-    merged = (
-        urgent.drop_duplicates("owner").set_index("owner").sort_index().assign(**whole).reset_index(drop=True)
-    )
-    merged["cost"] = dig_cost(settings, (merged["end_m"] - merged["start_m"]).to_numpy())
-    return merged.assign(return_on_cost=merged["risk_removed"] / merged["cost"])
+    first, due = np.flatnonzero(np.diff(owner, prepend=-1)), digs["rule_due"].to_numpy()
+    whole = {name: how.reduceat(digs[name].to_numpy(), first) for name, how in _OF_THE_PARTS.items()}
+    urgency = -digs["risk_removed"].to_numpy(), due, digs["priority"].cat.codes, digs["from_year"], owner
+    cost = dig_cost(settings, whole["end_m"] - whole["start_m"])
+    merged = digs.iloc[np.lexsort(urgency)[first]].reset_index(drop=True)
+    return merged.assign(
+        **whole, joint=digs["joint"].groupby(owner).first().array, cost=cost,
+        return_on_cost=whole["risk_removed"] / cost,
+    )  # fmt: skip
 
 
 def _explained(digs: pd.DataFrame, until: int, today: datetime.date) -> pd.DataFrame:

@@ -7,10 +7,11 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 
 from core.errors import InputError
+from core.inspection.field.depth_pairs import TEMPLATE, read_digs
 from core.mechanisms import example
 from core.mechanisms.studies.inspected_defect import assess, capacity, with_tool
 from core.mechanisms.studies.inspection_quality import INSPECTION_QUALITY, MODEL_LABELS
-from core.mechanisms.studies.tool_validation import TEMPLATE, read_digs, validate
+from core.mechanisms.studies.tool_validation import validate
 from core.reporting.mechanisms.inspection_quality import verdict
 from core.units import MPA_PER_PSI
 
