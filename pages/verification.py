@@ -5,12 +5,13 @@ from dataclasses import asdict
 import pandas as pd
 import streamlit as st
 
-from core.verification import all_rows, summary
+from core.verification import summary
+from core.verification.kept import kept_rows
 from pages.parts.shell import layout
 
 layout.title("Verification")
 with layout.progress("Recomputing the published figures with this product's own code") as advance:
-    rows = all_rows(advance)
+    rows = kept_rows(advance)
 table = pd.DataFrame(map(asdict, rows))
 
 layout.verdict(None, summary(rows))

@@ -49,6 +49,7 @@ def private_database(tmp_path, monkeypatch):
     path = tmp_path / "test.duckdb"
     monkeypatch.setenv("PIPERISK_DB", str(path))
     monkeypatch.setenv("PIPERISK_VOCABULARY", str(tmp_path / "vocabulary"))
+    monkeypatch.setenv("PIPERISK_CACHE", str(tmp_path / "cache"))
     return path
 
 

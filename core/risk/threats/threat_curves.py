@@ -4,7 +4,7 @@ import datetime
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -227,15 +227,16 @@ def _add_anomalies(by_threat: dict[str, _Parts], given: SegmentInputs, cases_onl
     """They add to a threat's case, which stands for the flaws that no tool has listed."""
     rows, windows = given.anomalies, Windows.along(given.segment)
     threats, steps = threat_of(rows), windows.step_of(rows["distance_m"].to_numpy())
-    hazard, derated = (given.anomaly_hazard(given.years, share) for share in (1.0, DERATING))
+    at_pressure = cache(partial(given.anomaly_hazard, given.years))
     for threat in map(str, np.unique(threats[threats != ""])):
         own = threats == threat
         if left_out := not_in_curves(rows[own]):
             parts = by_threat.setdefault(threat, _Parts(*np.full((8, len(given.years)), np.nan)))
             parts.warnings += left_out
             parts.failed = True
-        if cases_only or not hazard.has_curve[own].any() or not by_threat[threat].sources:
+        if cases_only or not at_pressure(1.0).has_curve[own].any() or not by_threat[threat].sources:
             continue
+        hazard, derated = at_pressure(1.0), at_pressure(DERATING)
         parts, by_step = by_threat[threat], hazard.summed(np.where(own, steps, -1), windows.steps)
         by_way, lowered = by_step.sum(axis=0), derated.summed(own - 1, 1)[0].sum(axis=0)
         total = by_way.sum(axis=0)
