@@ -12,6 +12,7 @@ UnitSystem: TypeAlias = Literal["SI", "US"]
 
 MM_PER_INCH = 25.4
 M_PER_FOOT = 0.3048
+_TONNES_PER_SHORT_TON = 0.90718474
 M_PER_MILE = 1609.344
 MPA_PER_PSI = 6.894757293168361e-3
 MPA_PER_BAR = 0.1
@@ -68,6 +69,8 @@ PRESSURE = Quantity("pressure", "MPa", Unit("MPa"), Unit("psi", MPA_PER_PSI))
 STRESS = Quantity("stress", "MPa", Unit("MPa"), Unit("ksi", 1000 * MPA_PER_PSI))
 RATE = Quantity("growth rate", "mm/year", Unit("mm/year"), Unit("mil/year", MM_PER_INCH / 1000))
 J_INTEGRAL = Quantity("energy per area", "newton/mm", Unit("N/mm"), Unit("lbf/in", MPA_PER_PSI * MM_PER_INCH))
+MASS = Quantity("mass", "tonne", Unit("t"), Unit("short tons", _TONNES_PER_SHORT_TON))
+PER_MASS = Quantity("price", "1/tonne", Unit("per t"), Unit("per short ton", 1 / _TONNES_PER_SHORT_TON))
 PER_KM = Quantity("count per distance", "1/km", Unit("per km"), Unit("per mi", 1000 / M_PER_MILE))
 PER_KM_YEAR = Quantity(
     "count per distance and time",

@@ -12,6 +12,7 @@ from core.reporting.mechanisms import design as reporting
 from core.reporting.wording import money, probability
 from core.risk.segments.network import threats
 from core.store import settings
+from core.units import MASS
 from pages.parts.cases.case_page import case_page
 from pages.parts.cases.case_results import show_inputs
 from pages.parts.network.redesign import beside_the_matrix, design_of_segment, offer_to_apply
@@ -31,7 +32,11 @@ with page.main:
             f"All threats together. CoV {tried.cov:.1%}.",
         ),
         ("Risk", money(tried.risk, currency), f"Pf times {money(case['consequence'], currency)}."),
-        ("Steel", money(tried.steel_cost, currency), f"{tried.tonnes:,.0f} t, at an assumed price."),
+        (
+            "Steel",
+            money(tried.steel_cost, currency),
+            f"{MASS.unit(system).text(tried.tonnes)}, at an assumed price.",
+        ),
     )
     with st.spinner(f"Searching over {case['vary']}"):
         finding = find(case)

@@ -8,11 +8,14 @@ from ..arrays import Array
 from ..cases import Case, Declaration, Number
 from ..cases.inputs import Text
 from ..errors import InputError
-from ..units import PER_KM_YEAR
+from ..units import PER_KM_YEAR, Quantity, Unit
 from .segments.network import SAFETY_CLASSES
 
 _TARGETS = dict(zip(SAFETY_CLASSES, (1e-3, 1e-4, 1e-5, 1e-6), strict=True))
 """DNV-OS-F101's annual targets for ultimate limit states, as Butter quotes them."""
+_PER_HECTARE = Quantity(
+    "people per area", "1/hectare", Unit("per hectare"), Unit("per acre", 1 / 0.40468564224)
+)
 
 
 def _target_name(safety_class: str) -> str:
@@ -100,7 +103,8 @@ class Criteria(Declaration):
         *(
             Number(
                 f"people_in_class_{number}",
-                f"People per hectare, location class {number}",
+                f"People in location class {number}",
+                _PER_HECTARE,
                 default=people,
                 bounds=(0, 1e4),
                 help="For Annex O's rate. Unconfirmed.",

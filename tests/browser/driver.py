@@ -233,7 +233,8 @@ class User:
 
     @property
     def verdict(self):
-        return self.page.locator(".st-key-verdict p").first.inner_text()
+        (lines := self.page.locator(".st-key-verdict p")).first.wait_for()
+        return " ".join(lines.all_inner_texts())
 
     @property
     def text(self):

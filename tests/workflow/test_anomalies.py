@@ -16,6 +16,7 @@ from core.inspection.reading.proposal import propose
 from core.inspection.synthetic import synthetic_listing
 from core.reporting import repair_plan as reporting
 from core.reporting.inspections import anomalies as wording
+from core.reporting.inspections.anomalies import together
 from core.reporting.repair_plan.results import results_template
 from core.reporting.repair_plan.sheets import dig_sheets
 from core.reporting.reports.pipelines import pipeline_report
@@ -394,3 +395,8 @@ def test_a_short_sleeve_does_not_repair_a_long_neighbour_and_grinding_has_limits
     for row, message in ((7, "over 40%"), (8, "is metal loss")):
         with pytest.raises(InputError, match=message):
             dig_work.record_results(database, key, [DigResult(row=row, action="grind")])
+
+
+def test_only_what_does_not_decide_a_verdict_is_set_apart_as_detail():
+    assert together((False, "Dig."), (None, "Watch."), (True, "")) == (False, "Dig.\nWatch.")
+    assert together((True, "Fine."), (False, "But dig.")) == (False, "Fine. But dig.")

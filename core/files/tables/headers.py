@@ -23,6 +23,9 @@ _SPELLINGS = {
     "MPa": "mpa mpag n/mm2 мпа 兆帕",
     "N/mm": "n/mm kj/m2",
     "lbf/in": "lbf/in lb/in",
+    "ft·lbf": " ".join(
+        f"ft{dot}{force}" for dot in ("", "-", "·", "⋅", ".", "*", ".-") for force in ("lb", "lbs", "lbf")
+    ),
     "kgf/cm^2": "kg/cm2 kgf/cm2 кгс/см2",
     "deg": "deg degs degree degrees grad grados graus graden gradi degrés град градусы 度 ° 0-360",
     "hours": "h uhr hr hrs hour hours hh:mm h:mm h:min hr:min hrs:min hrs:mins hh:mm:ss h:m hhmm o'clock oclock "

@@ -28,7 +28,8 @@ CRACK_INPUTS = (
     Flag("rectangular_cracks", "Cracks are at full depth for their whole length", default=False),
     Choice(
         "crack_tool", "Crack tool",
-        {"ultrasonic": "Ultrasonic: ±1 mm", "emat": "EMAT: ±15 or 20% of wall", "mfl": "Circumferential MFL: ±25%"},
+        {"ultrasonic": "Ultrasonic: ±1 mm (0.04 in)", "emat": "EMAT: ±15 or 20% of wall",
+         "mfl": "Circumferential MFL: ±25%"},
         default="ultrasonic", assumed=True, help="Its depth tolerance, for rows that give none. These are unconfirmed.",
     ),
     Flag(

@@ -10,7 +10,7 @@ from ...reliability.curve import MOST_YEARS
 from ...reliability.trees import FaultTree
 from ...strength.burst import DESIGN_FACTOR
 from ...strength.pipe import FLUIDS, GRADES
-from ...units import PRESSURE, ROUTE, SIZE, STRESS, YEARS, plain
+from ...units import PER_MASS, PRESSURE, ROUTE, SIZE, STRESS, YEARS, plain
 from .. import example, mechanism_of, parse_case
 from .code_checks import CLASS_FACTORS, LIMIT_STATES, LOAD_FACTORS, RESISTANCE_FACTORS
 
@@ -162,11 +162,11 @@ INPUTS: tuple[Input, ...] = (
         help="Of the pipe that holds these threats. It sets the steel's cost.",
     ),
     Number(
-        "steel_price", "Price of a tonne of X65", default=1500.0, positive=True, bounds=(0, 1e9), assumed=True
+        "steel_price", "Price of X65", PER_MASS, default=1500.0, positive=True, bounds=(0, 1e9), assumed=True
     ),
     Number(
         "grade_premium",
-        "Price added per 100 MPa of SMYS",
+        "Price added per 100 MPa (14.5 ksi) of SMYS",
         plain("%", "percent"),
         default=8.0,
         bounds=(0, 40),

@@ -125,11 +125,11 @@ def verdict(rows: pd.DataFrame, system: UnitSystem, opening: str = "Also listed"
 
 
 def together(*verdicts: tuple[bool | None, str]) -> tuple[bool | None, str]:
-    """The worst of them decides."""
-    answers = [answer for answer, _ in verdicts]
-    return False if False in answers else None if None in answers else True, " ".join(
-        filter(None, (text for _, text in verdicts))
-    )
+    """The worst of them decides. If that is the first, the others follow on a line of their own, as its detail."""
+    answers, (first, *others) = [answer for answer, _ in verdicts], (text for _, text in verdicts)
+    worst = False if False in answers else None if None in answers else True
+    between = "\n" if answers[0] is worst else " "
+    return worst, between.join(filter(None, (first, " ".join(filter(None, others)))))
 
 
 def needs(rows: pd.DataFrame) -> list[str]:

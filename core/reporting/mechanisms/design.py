@@ -13,7 +13,7 @@ from ...mechanisms.design.search import Finding
 from ...reliability.trees import FaultTree
 from ...risk.segments.network import threats
 from ...risk.trees.live import default_tree
-from ...units import PRESSURE, SIZE, STRESS, Unit, UnitSystem
+from ...units import MASS, PRESSURE, SIZE, STRESS, Unit, UnitSystem
 from ..risks.trees import tree_figure
 from ..style import COLOURS, GREY, label, line_style, log_range, new_figure, probability_axis, reference_line
 from ..wording import money, probability
@@ -96,7 +96,7 @@ def findings_table(
                 name: unit.text(best.design[design["vary"]]) + " (end of range)" * finding.at_end_of_range,
                 f"Pf {measure_text(design)}": f"{probability(best.pf)} ± {2 * best.cov:.0%}",
                 "Meets the limit": "yes" if best.acceptable else "no",
-                "Steel": f"{best.tonnes:,.0f} t",
+                "Steel": MASS.unit(system).text(best.tonnes),
                 "Steel cost": money(best.steel_cost, currency),
                 "With discounted failures": money(best.steel_cost + best.failure_cost, currency),
                 "Governs": threats()[best.governing],

@@ -44,8 +44,9 @@ def headline(risk: NetworkRisk, table: pd.DataFrame, year: int) -> tuple[bool | 
         return False, (
             f"In {year}, {len(over):,} of {total} {'is' if len(over) == 1 else 'are'} over the risk limit. "
             f"The worst is {worst['name']} ({worst['pipeline']}): {money(worst['risk'], currency)} against "
-            f"{money(risk.limit, currency)}. Its main threat is {lower_first(worst['governing'])}.{breaches}{blind}"
-        )
+            f"{money(risk.limit, currency)}. Its main threat is {lower_first(worst['governing'])}."
+            f"\n{(breaches + blind).strip()}"
+        ).strip()
     later = table[table["year_over_limit"].fillna(0) > year].sort_values("year_over_limit", kind="stable")
     outlook = f"None crosses it by {risk.curves.years[-1]}."
     if len(later):

@@ -8,7 +8,7 @@ from typing import Any
 
 from ...cases import Case, Declaration, Number
 from ...errors import InputError
-from ...units import DISTANCE, M_PER_MILE, Quantity, Unit, plain
+from ...units import DISTANCE, M_PER_MILE, MASS, PER_MASS, Quantity, Unit, plain
 from .from_record import from_record
 
 RELEASES = ("leak", "rupture")
@@ -19,7 +19,7 @@ LIQUID_RADIUS_M = 50.0
 """Assumed. The formula for the impact radius is for natural gas alone."""
 
 _DENSITY = Quantity("people per area", "1/km^2", Unit("per km²"), Unit("per mi²", (1000 / M_PER_MILE) ** 2))
-_TONNES, _DAYS = plain("t", "tonne"), plain("days", "day")
+_DAYS = plain("days", "day")
 
 
 _USUAL_PIPE = (609.6, 7.0)
@@ -38,7 +38,7 @@ def _release_inputs(release: str) -> list[Number]:
     title = release.capitalize()
     return [
         *(_input(f"{release}_{name}", f"{title} {text}", most=1) for name, text in IGNITIONS.items()),
-        _input(f"{release}_tonnes", f"{title}: product lost", quantity=_TONNES),
+        _input(f"{release}_tonnes", f"{title}: product lost", quantity=MASS),
         _input(f"{release}_repair", f"{title}: repair and all else"),
         _input(f"{release}_days", f"{title}: downtime", most=3650, quantity=_DAYS),
     ]
@@ -62,8 +62,9 @@ class EventTree(Declaration):
             "leak_people", "People harmed at a leak that ignites", default=0.0, bounds=(0, 1e3),
             help="Those at work on the pipe, whom no density of population counts.",
         ),
-        _input("price_per_tonne", "Value of a tonne of product"),
-        _input("clean_up_per_tonne", "Clean-up of a tonne", help="Nothing is cleaned up after ignition at once."),
+        _input("price_per_tonne", "Value of the product", quantity=PER_MASS),
+        _input("clean_up_per_tonne", "Cost of clean-up", quantity=PER_MASS,
+               help="Nothing is cleaned up after ignition at once."),
         _input("leak_reach", "A leak's radius ÷ a rupture's", 0.1, 1),
         Number(
             "radius", "Impact radius of a rupture", DISTANCE, optional=True, bounds=(0, 1e5),

@@ -9,7 +9,9 @@ from ...errors import InputError
 from ...files import Column, read_records
 from ...files.formats.export import to_csv
 from ...inspection.assessment.anomalies.service import UNKNOWN_SEAM, seam_names
+from ...mechanisms.cracking.scc import ENERGY
 from ...strength.pipe import FLUIDS
+from ...units import PRESSURE, ROUTE, SIZE, UnitSystem
 from .network import DETAILS, SEGMENT_INPUTS, Segment, check_chain, checked_name, default_text
 
 MOST_SEGMENTS = 50_000
@@ -140,12 +142,20 @@ def read_segments(
     return pipelines, [*defaults, *table.attrs["notes"]]
 
 
-def segments_template() -> bytes:
-    shared = {"Outside diameter (mm)": 609.6, "Wall thickness (mm)": 9.5, "Grade": "X65", "MAOP (MPa)": 7.0}
+def segments_template(system: UnitSystem = "SI") -> bytes:
+    size, pressure, route, energy = (each.unit(system) for each in (SIZE, PRESSURE, ROUTE, ENERGY))
+    diameter, wall, maop = (24, 0.375, 1015) if system == "US" else (609.6, 9.5, 7.0)
+    pipe = {size.title("Outside diameter"): diameter, size.title("Wall thickness"): wall, "Grade": "X65"}
     rows = [
-        {"Pipeline": "Example line", "Segment": name, "Start (km)": start, "End (km)": end, **shared}
+        {"Pipeline": "Example line", "Segment": name, route.title("Start"): start, route.title("End"): end}
+        | pipe
+        | {pressure.title("MAOP"): maop}
         | {"Fluid": "gas", "Year built": 1995, "Location class": location, "Safety class": safety}
-        | {"HCA": "yes" if location > 2 else "no", "Seam type": "ERW", "Charpy energy of the body (J)": ""}
+        | {
+            "HCA": "yes" if location > 2 else "no",
+            "Seam type": "ERW",
+            energy.title("Charpy energy of the body"): "",
+        }
         | {"Cost of a failure": cost, "Correlated group": ""}
         for name, start, end, location, safety, cost in (
             ("Farmland", 0, 12, 1, "medium", ""),

@@ -106,7 +106,8 @@ def add_pipeline_form() -> None:
 
 
 def import_form() -> None:
-    layout.download("Download a template", segments_template, "segments-template.csv")
+    system = layout.system()
+    layout.download("Download a template", lambda: segments_template(system), "segments-template.csv")
     upload = st.file_uploader(
         "A table of segments (xlsx, xls, ods, CSV or TSV)", key=f"segments_{stored.state()}"
     )

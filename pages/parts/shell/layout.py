@@ -22,7 +22,10 @@ _STYLES = """
 [data-testid="stSidebarUserContent"] { padding: 0; }
 [data-testid="stSidebarNav"] { order: 1; margin-top: 0.4rem; }
 @media (max-width: 640px) {
-    .stColumn:has(.stMetric):not(:has(.stColumn)) { min-width: 40% !important; }
+    .stColumn:has(.stMetric):not(:has(.stColumn)) { min-width: 28% !important; }
+    [data-testid="stMetricValue"] { font-size: 1.25rem; }
+    [data-testid="stMetricValue"] :is(div, p) { white-space: normal; }
+    .st-key-verdict.st-key-verdict p { font-size: 1rem; }
     .stColumn:not(:has(.stElementContainer), .st-key-matrix *) { display: none; }
     /* The toolbar would cover the legend. The sliders scroll under the chart, so that both stay in sight. */
     .js-plotly-plot .modebar-container { display: none; }
@@ -43,7 +46,7 @@ _STYLES = """
 }
 @keyframes centre { from, to { scroll-snap-align: center; } }
 [data-testid="stMetricLabel"] :is(div, p) { white-space: normal; }
-.st-key-verdict p { font-size: 1.12rem; font-weight: 600; }
+.st-key-verdict p:first-child { font-size: 1.12rem; font-weight: 600; }
 .st-key-sliders { gap: 0.1rem; }
 .st-key-sliders .stSelectbox { margin-bottom: 0.5rem; }
 """
@@ -102,11 +105,12 @@ def guarded() -> Iterator[None]:
 
 
 def verdict(acceptable: bool | None, sentence: str) -> None:
+    """What follows a line break is its detail, and is set more lightly."""
     show, icon = {True: (st.success, "check_circle"), False: (st.error, "report"), None: (st.info, "info")}[
         acceptable
     ]
     with st.container(key="verdict"):
-        show(plain(sentence), icon=f":material/{icon}:")
+        show("\n\n".join(map(plain, sentence.split("\n"))), icon=f":material/{icon}:")
 
 
 def check(holds: bool, is_over_target: bool, sentence: str) -> None:

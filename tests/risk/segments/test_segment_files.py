@@ -54,3 +54,14 @@ def test_a_column_that_the_file_lacks_keeps_its_stored_value(database):
     with database.read() as tx:
         town = network.segments(tx, network.pipeline(tx, "Example line").id)[1]
     assert (town.maop, town.consequence, town.safety_class) == (6, 6e7, "high")
+
+
+@pytest.mark.parametrize("energy", ["(ft·lbf)", "[ft-lbs]", "(Ft Lb)", "(ft.-lb.)", "ft-lb", "ft lb"])
+def test_the_template_in_us_units_reads_back(energy):
+    template = segments_template("US").decode()
+    assert "(mm)" not in template and "(km)" not in template and "(ft·lbf)" in template
+    filled = template.replace("ERW,,", "ERW,20,").replace("(ft·lbf)", energy)
+    first = read_segments(filled.encode(), "t.csv")[0]["Example line"][0].segment
+    assert (first.end_m, first.wall, first.maop, first.charpy) == pytest.approx(
+        (19312.1, 9.525, 6.998, 27.12), rel=1e-3
+    )
