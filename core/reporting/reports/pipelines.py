@@ -1,115 +1,28 @@
 """The report of a pipeline, or of one of its segments."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
 
 import pandas as pd
 
-from ...cases import Case
 from ...inspection.assessment.anomalies.types import DENT, LOSS
 from ...inspection.comparison.summary import Summary
-from ...inspection.field.dig_sites import Site
-from ...mechanisms import mechanism_of, mechanisms
-from ...risk.along_line import Profile
-from ...risk.matrix import NOT_ASSESSED, OVER, NetworkRisk
+from ...risk.matrix import NOT_ASSESSED, OVER
 from ...risk.planning.repair_plan import RepairPlan
-from ...risk.segments.network import DETAILS, SEGMENT_INPUTS, Pipeline, Run, Segment, SegmentCase
+from ...risk.segments.network import Run
 from ...risk.threats.installation import installation_risk
-from ...risk.threats.threat_curves import ThreatCurve
 from ...units import DISTANCE, ROUTE, UnitSystem
 from .. import repair_plan
 from ..inspections import anomalies, comparison, feature_tables, features
-from ..mechanisms.cases import value_text
 from ..mechanisms.girth_welds.criterion import installation_text
 from ..risks import matrix as risk_figures
 from ..risks import record
 from ..risks.figures import matrix_figure, strip_chart
 from ..wording import counted, money, probability
-from . import methods
-from .document import Chart, Figures, Report, Section, Table, Verdict, assumed_in, inputs_of
+from .basis import basis
+from .document import Chart, Figures, Report, Section, Table, Verdict
+from .findings import Findings
 
 FEATURE_YEARS = 10
 _DETAILED_SEGMENTS, _MOST_DIGS, _MOST_POINTS, _MOST_ANOMALIES = 3, 50, 3000, 20
-
-
-@dataclass(frozen=True)
-class Findings:
-    """All that is known of the `segments` reported on. `risk` holds those alone."""
-
-    line: Pipeline
-    segments: Sequence[Segment]
-    is_whole_line: bool
-    year: int
-    risk: NetworkRisk
-    curves: Mapping[int, Sequence[ThreatCurve]]
-    cases: Mapping[int, Sequence[SegmentCase]]
-    inspected: Sequence[tuple[Run, pd.DataFrame]]
-    """The latest runs that cover them, each with its assessed features there."""
-    plan: RepairPlan | None
-    dig_settings: Case
-    sites: Mapping[str, Site] = field(default_factory=dict)
-    """By the ID of each planned dig."""
-    compared: Summary | None = None
-    """Of its runs, if they have been compared."""
-    along: Profile | None = None
-
-    @property
-    def anomalies(self) -> pd.DataFrame:
-        """The dents, cracks and weld anomalies of all runs, with their responses."""
-        return self.plan.anomalies if self.plan else pd.DataFrame()
-
-    @property
-    def title(self) -> str:
-        return self.line.name if self.is_whole_line else f"{self.line.name} · {self.segments[0].name}"
-
-    @cached_property
-    def table(self) -> pd.DataFrame:
-        return self.risk.table(self.year)
-
-    @cached_property
-    def warnings(self) -> list[str]:
-        names = self.risk.curves.segments["name"]
-        about: dict[str, list[str]] = {}
-        for segment in self.segments:
-            for curve in self.curves.get(segment.id or 0, ()):
-                for text in curve.warnings:
-                    label = self.risk.curves.threats.get(curve.threat, curve.threat)
-                    about.setdefault(f"{label}: {text}", []).append(segment.name)
-        stale = self.table["name"][self.table["stale"]].tolist()
-        unknown = [
-            label + (f" on {counted(count, 'segment')}" if len(self.segments) > 1 else "")
-            for label, count in zip(
-                self.risk.curves.threats.values(), (~self.risk.assessed).sum(axis=0), strict=True
-            )
-            if count
-        ]
-        said = {text.partition(": ")[2] for text in about}  # the plan repeats the threats' warnings
-        counted_as = (
-            "taken at the industry average" if self.risk.measure.with_average else "in no figure here"
-        )
-        return [
-            *([f"Not assessed, and so {counted_as}: {'; '.join(unknown)}."] if unknown else []),
-            *(
-                [f"These results are stale or missing, as inputs have changed: {_some(stale)}."]
-                if stale
-                else []
-            ),
-            *(note for run, _ in self.inspected for note in run.notes if note.startswith("Warning")),
-            *(f"{text} ({_some(where)})" if self.is_whole_line else text for text, where in about.items()),
-            *(f"{names[row]}: {text}" for row, texts in self.risk.tree_warnings.items() for text in texts),
-            *(
-                text
-                for text in (self.plan.warnings if self.plan else ())
-                if text.partition(": ")[2] not in said
-            ),
-            *(f"Run comparison: {text}" for text in (self.compared.warnings() if self.compared else ())),
-            *anomalies.warnings(self.anomalies, self.line.assessment),
-        ]
-
-
-def _some(names: list[str]) -> str:
-    return ", ".join(names[:4]) + (f" and {len(names) - 4:,} more" if len(names) > 4 else "")
 
 
 def pipeline_report(found: Findings, system: UnitSystem) -> Report:
@@ -136,7 +49,7 @@ def pipeline_report(found: Findings, system: UnitSystem) -> Report:
             *([_comparison(found.compared, system)] if found.compared else []),
             *([_anomalies(found, system)] if len(found.anomalies) else []),
             *([_plan(found.plan, system)] if found.plan else []),
-            *_basis(found, system),
+            *basis(found, system),
         ],
     )
 
@@ -370,79 +283,3 @@ def _plan(plan: RepairPlan, system: UnitSystem) -> Section:
         repair_plan.verdict(plan),
         repair_plan.headline_figures(plan, system),
     )
-
-
-def _settings(found: Findings) -> Iterator[tuple[str, Case]]:
-    """Every set of inputs behind the figures. A whole line's cases would run to hundreds of pages."""
-    if found.inspected or found.plan:
-        yield found.line.assessment.declaration.label, found.line.assessment
-        yield found.dig_settings.declaration.label, found.dig_settings
-    if len(found.segments) == 1:
-        segment = found.segments[0]
-        for saved in found.cases.get(segment.id or 0, ()):
-            mechanism = mechanism_of(saved.case)
-            yield mechanism.label, mechanism.for_risk(saved.on(segment))
-        usual = segment.usual_tree() if segment.usual_cost else None
-        if tree := found.risk.curves.event_trees.get(segment.id or 0, usual):
-            yield tree.declaration.label, tree
-
-
-def _costs_text(segment: Segment, costs: Sequence[float], currency: str) -> str:
-    leak, rupture = (money(cost, currency) for cost in costs)
-    return (
-        leak
-        if leak == rupture
-        else f"leak {leak}, rupture {rupture}" + ", in a sensitive area" * (segment.sensitive_area == "yes")
-    )
-
-
-def _basis(found: Findings, system: UnitSystem) -> list[Section]:
-    currency = found.risk.criteria["currency"]
-    printed = [item for item in SEGMENT_INPUTS if item.name not in DETAILS]
-    details = pd.DataFrame(
-        [
-            {"Segment": segment.name}
-            | {
-                item.label: "not given"
-                if (value := getattr(segment, item.name)) is None
-                else value_text(item, value, system)
-                for item in SEGMENT_INPUTS
-                if item.name in DETAILS[1:]
-            }
-            for segment in found.segments
-        ]
-    )
-    pipe = pd.DataFrame([
-        {"Segment": segment.name}
-        | {item.label: value_text(item, getattr(segment, item.name), system) for item in printed}
-        | {"Year built": str(segment.year_built), "Cost of a failure": _costs_text(segment, costs.tolist(), currency)}
-        for segment, costs in zip(found.segments, found.risk.costs, strict=True)
-    ])  # fmt: skip
-    saved = [(segment, case) for segment in found.segments for case in found.cases.get(segment.id or 0, ())]
-    exposure = pd.DataFrame(
-        [
-            (s.name, mechanism_of(c.case).label, c.count(s.length_km), c.start_year or s.year_built)
-            for s, c in saved
-        ],
-        columns=["Segment", "Case", "Defects, welds or km", "Year 0"],
-    )
-    settings = list(_settings(found))
-    elsewhere = "The inputs of each case are in its segment's own report." * bool(
-        saved and len(found.segments) > 1
-    )
-    limit = f"The risk limit is {money(found.risk.limit, currency)} ({found.risk.measure.text})."
-    used = {case.case.declaration.name: case.case.declaration.label for _, case in saved}
-    return [
-        Section("Inputs", [
-            Table(pipe, "Pipe"), Table(details, "For the repair rules"), Table(exposure, "Saved cases"), elsewhere,
-            *(inputs_of(case, title, system) for title, case in settings),
-        ]),
-        Section("Assumptions", [
-            limit,
-            *(f"{title}. Assumed, with no source: {assumed_in(case)}." for title, case in settings if case.assumed),
-        ]),
-        Section("Methods", [
-            methods.PROBABILITIES, methods.RISK, methods.INSPECTION * bool(found.inspected),
-            *(f"{label}. {mechanisms()[name].method_text}" for name, label in used.items() if name in mechanisms()),
-        ]),
-    ]  # fmt: skip

@@ -5,7 +5,6 @@ import datetime
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,26 +16,31 @@ from ..segments.network import Pipeline, Segment
 from ..targets import Targets, Windows
 from ..threats.threat_curves import hazard_of
 from .dig_names import named
-from .digs import DIGS, Survey, dig_cost, plan_years
+from .digs import DIGS, Survey, plan_years
+from .excavations import (  # noqa: F401, released here
+    FAILURES,
+    FOR_TARGET,
+    IMMEDIATE,
+    LEAKS,
+    NOT_PLANNED,
+    PRIORITIES,
+    RUPTURES,
+    SCHEDULED,
+    WORTH_COST,
+    explained,
+    joined,
+    merged,
+)
 from .programme import Loads, Needs
 from .repair_rules import RuleSet
 from .responses import Deadline, reassess_by
 
-IMMEDIATE, SCHEDULED, FOR_TARGET, WORTH_COST, NOT_PLANNED = PRIORITIES = (
-    "immediate", "scheduled", "for the target", "worth the cost", "not planned",
-)  # fmt: skip
 USUAL_YEARS_AHEAD = 5
-LEAKS, RUPTURES, FAILURES = "leaks", "ruptures", "failures"
 LOWEST_PRESSURE = 0.5
 """The least share of MAOP that is tried as a remedy."""
 _MOST_SPARE = 200
 _COST_OF_WAITING = 0.1
 """Assumed: a dig that pays is made once a year's risk reaches this share of its cost."""
-_OF_THE_PARTS: dict[str, np.ufunc] = {
-    **dict.fromkeys(("features", "pf", "risk_removed"), np.add),
-    **dict.fromkeys(("end_m", "depth_pct", "erf", "vendor_erf"), np.fmax),
-    **dict.fromkeys(("start_m", "burst_mpa", "safe_mpa", "safe_grown_mpa"), np.fmin),
-}
 
 
 @dataclass(frozen=True)
@@ -267,7 +271,7 @@ def plan_segment(found: Survey, setting: Setting, until: int, today: datetime.da
     later = found.digs["by_schedule"] & (found.digs["rule_due"].dt.year > until)
     digs = found.digs.assign(segment=segment.name, segment_id=segment.id, is_later=later)
     digs, fewest, at_least = _chosen(digs, needs, costs @ ways[..., :period], list(judge.targets))
-    owner = _joined(digs, setting.digs["join_gap"])
+    owner = joined(digs, setting.digs["join_gap"])
     made_from = digs["from_year"].groupby(owner).transform("min").where(owner >= 0, np.inf).to_numpy()
     planned, undug = owner >= 0, np.arange(len(years)) < made_from[:, None]
     removed = ways[..., :period] * np.where(planned[:, None], ~undug[:, :period], True)[:, None]
@@ -294,8 +298,8 @@ def plan_segment(found: Survey, setting: Setting, until: int, today: datetime.da
         after=curve(floor + ~planned @ found.hazard),
         floor=curve(floor),
         other_threats=curve(setting.other_hazard),
-        digs=_explained(_merged(digs[planned], owner[planned], setting.digs), until, today),
-        spare=_explained(spare.nlargest(_MOST_SPARE, "return_on_cost"), until, today),
+        digs=explained(merged(digs[planned], owner[planned], setting.digs), until, today),
+        spare=explained(spare.nlargest(_MOST_SPARE, "return_on_cost"), until, today),
         fewest=fewest,
         fewest_at_least=at_least,
         safe_mpa=safe("safe_mpa"),
@@ -346,70 +350,3 @@ def _chosen(
         exceeds_alone=exceeding & (needed_in == needs.alone_from),
     )
     return chosen, int(alone.sum()) if can_hold else None, at_least if can_hold else 0
-
-
-def _joined(digs: pd.DataFrame, gap: float) -> Array:
-    """For each dig, the number of the excavation that it is part of, or −1. One takes in all between its ends."""
-    planned = np.flatnonzero(digs["priority"] != NOT_PLANNED)
-    start, end, run = (digs[name].to_numpy()[planned] for name in ("start_m", "end_m", "run_id"))
-    follows = np.append(False, (start[1:] - end[:-1] <= gap) & (run[1:] == run[:-1]))[: len(planned)]
-    owner = np.full(len(digs), -1)
-    owner[planned] = np.cumsum(~follows) - 1
-    for place in np.flatnonzero(follows):
-        owner[planned[place - 1] : planned[place]] = owner[planned[place]]
-    return owner
-
-
-def _merged(digs: pd.DataFrame, owner: Array, settings: Case) -> pd.DataFrame:
-    """One row for each excavation. Its reason and its date are those of the part that is due first."""
-    first, due = np.flatnonzero(np.diff(owner, prepend=-1)), digs["rule_due"].to_numpy()
-    whole = {name: how.reduceat(digs[name].to_numpy(), first) for name, how in _OF_THE_PARTS.items()}
-    urgency = -digs["risk_removed"].to_numpy(), due, digs["priority"].cat.codes, digs["from_year"], owner
-    cost = dig_cost(settings, whole["end_m"] - whole["start_m"])
-    merged = digs.iloc[np.lexsort(urgency)[first]].reset_index(drop=True)
-    return merged.assign(
-        **whole, joint=digs["joint"].groupby(owner).first().array, cost=cost,
-        return_on_cost=whole["risk_removed"] / cost,
-    )  # fmt: skip
-
-
-def _explained(digs: pd.DataFrame, until: int, today: datetime.date) -> pd.DataFrame:
-    """With `reason`, `due` and `year`. A rule's date stays as it is when it has passed; a target's becomes today."""
-    years, by_rule = (
-        digs["needed_in"].to_numpy() + plan_years()[0],
-        digs["rule_due"].to_numpy("datetime64[s]"),
-    )
-    by_target = np.maximum((years - 1970).astype("datetime64[Y]"), np.datetime64(today, "s"))
-    told = digs[["priority", "rule", "within_days", "limit", "is_later", "exceeds_alone"]]
-    reasons = [
-        _reason(dig, year, is_sooner, until)
-        for dig, year, is_sooner in zip(told.itertuples(), years, (by_target < by_rule).tolist(), strict=True)
-    ]
-    due = pd.DatetimeIndex(np.fmin(by_rule, by_target))
-    return digs.drop(
-        columns=["rule", "rule_due", "needed_in", "from_year", "exceeds_alone", "is_later"]
-    ).assign(
-        reason=pd.array(reasons, "str"),
-        due=due,
-        year=pd.array(np.maximum(due.year.to_numpy(), today.year), "Int64"),
-        pf=-np.expm1(-digs["pf"].to_numpy()),
-    )
-
-
-def _reason(dig: Any, year: float, is_sooner: bool, until: int) -> str:
-    """`year` is the first in which a target needs the dig, which `is_sooner` than its rule's date."""
-    target = {LEAKS: "leak target", RUPTURES: "rupture target", FAILURES: "target"}[dig.limit]
-    if dig.priority == IMMEDIATE:
-        return f"Immediate: {dig.rule}"
-    if dig.priority == SCHEDULED:
-        return (
-            f"Within {dig.within_days:.0f} days: {dig.rule}"
-            + is_sooner * f"; the {target} needs it for {year:.0f}"
-        )
-    if dig.priority == NOT_PLANNED:
-        return f"Due after {until}: {dig.rule}" if dig.is_later else ""
-    if dig.exceeds_alone:
-        return f"Exceeds the {target} by itself from {year:.0f}"
-    if dig.priority == WORTH_COST:
-        return f"Removes more risk by {until} than it costs"
-    return f"Needed to hold the {target} in {year:.0f}"
