@@ -13,7 +13,7 @@ from pages.parts.shell.menu import PAGES
 from tests.browser.driver import QUIET_FLAGS, User, chromium_path, serving
 
 from .peer import openturns_curve
-from .timing import Measurement
+from .timing import Measurement, seconds
 
 # The page keeps the time itself: asking it from outside would wait for whatever else it is drawing.
 _TIME_THE_CHANGE = """selector => {
@@ -29,7 +29,8 @@ _TIME_THE_CHANGE = """selector => {
 
 @contextmanager
 def browsing(database: Path) -> Iterator[User]:
-    with serving(database) as address, sync_playwright() as playwright:
+    cache = str(database.with_suffix(".cache"))
+    with serving(database, PIPERISK_CACHE=cache) as address, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium_path(), args=QUIET_FLAGS)
         yield User(browser, address)
         browser.close()
@@ -62,31 +63,42 @@ def _opening_seconds(user: User, title: str) -> float:
         && document.querySelector('[data-test-script-state="notRunning"]')
         && [...document.querySelectorAll('.stPlotlyChart')].every(chart => chart.querySelector('.main-svg'))"""
     user.page.wait_for_function(done, arg=title, polling=15)
-    seconds = time.perf_counter() - start
+    took = time.perf_counter() - start
     user.settle()
-    return seconds
+    return took
 
 
 def measure() -> Iterator[Measurement]:
     peer = openturns_curve()[0]
-    with tempfile.TemporaryDirectory() as folder, browsing(Path(folder) / "demo.duckdb") as user:
-        user.open("external-corrosion").page.locator(".st-key-curve .js-line").first.wait_for(
-            state="attached"
-        )
-        took = slider_seconds(user, "Pressure", ".st-key-curve .js-line")
+    with tempfile.TemporaryDirectory() as folder:
+        with browsing(database := Path(folder) / "demo.duckdb") as user:
+            demo = seconds(user.open, 1)
+            verified = _opening_seconds(user, "Verification")
         yield Measurement(
-            "Slider to redrawn chart, external corrosion",
-            f"{took:.2f} s",
-            f"{took / peer:.2f} of an OpenTURNS curve",
+            "Once for an installation: making and solving the demo network; computing Verification",
+            f"{demo:.0f} s; {verified:.1f} s",
+            f"{demo / peer:.1f} and {verified / peer:.1f} OpenTURNS curves",
         )
-        user.open()  # the demo network is solved on its first visit
-        titles = [title for *_, title, _ in (*PAGES[1:], PAGES[0])]
-        for visit in ("for the first time since the start", "again"):
-            opened = {title: _opening_seconds(user, title) for title in titles}
-            slowest = sorted(opened, key=opened.__getitem__)[:-4:-1]
-            yield Measurement(
-                f"Opening each of {len(opened)} pages from the menu {visit}: the median, and the slowest",
-                f"{statistics.median(opened.values()):.1f} s; "
-                + ", ".join(f"{title} {opened[title]:.1f} s" for title in slowest),
-                f"the slowest is {opened[slowest[0]] / peer:.2f} of an OpenTURNS curve",
-            )
+        with browsing(database) as user:
+            yield from _after_a_restart(user, peer)
+
+
+def _after_a_restart(user: User, peer: float) -> Iterator[Measurement]:
+    user.open()
+    titles = [title for *_, title, _ in (*PAGES[1:], PAGES[0])]
+    for visit in ("for the first time since a restart", "again"):
+        opened = {title: _opening_seconds(user, title) for title in titles}
+        slowest = sorted(opened, key=opened.__getitem__)[:-4:-1]
+        yield Measurement(
+            f"Opening each of {len(opened)} pages from the menu {visit}: the median, and the slowest",
+            f"{statistics.median(opened.values()):.1f} s; "
+            + ", ".join(f"{title} {opened[title]:.1f} s" for title in slowest),
+            f"the slowest is {opened[slowest[0]] / peer:.2f} of an OpenTURNS curve",
+        )
+    user.open("external-corrosion").page.locator(".st-key-curve .js-line").first.wait_for(state="attached")
+    took = slider_seconds(user, "Pressure", ".st-key-curve .js-line")
+    yield Measurement(
+        "Slider to redrawn chart, external corrosion",
+        f"{took:.2f} s",
+        f"{took / peer:.2f} of an OpenTURNS curve",
+    )

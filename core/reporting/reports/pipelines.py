@@ -1,6 +1,5 @@
 """The report of a pipeline, or of one of its segments."""
 
-
 import pandas as pd
 
 from ...inspection.assessment.anomalies.types import DENT, LOSS

@@ -102,13 +102,18 @@ class Needs:
         `done_from` is the year from which each is made in any case.
         """
         loads, made = self.loads, np.zeros(len(planned), bool)
+        spans = {window: loads.members(window) for window in self.over}
         for year in range(loads.digs.shape[-1]):
             made |= planned & (done_from <= year)
             for window in self.over:
-                members = loads.members(window)
+                members = spans[window]
+                if not (planned[members] & ~made[members]).any():
+                    continue
                 for limit in np.flatnonzero(self.held[window, :, year]):
                     own = loads.digs[members, limit, year]
                     room = 1 - loads.spread[limit, year] - own @ ~planned[members]
-                    needed = members.start + worst_until(own * (planned & ~made)[members], max(room, 0.0))
+                    needed = members.start + worst_until(
+                        own * (planned[members] & ~made[members]), max(room, 0.0)
+                    )
                     made[needed] = True
                     yield needed, year, int(limit)
