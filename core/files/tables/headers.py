@@ -5,6 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
+CURRENCY_SIGNS = "$€£¥"
 _SPELLINGS = {
     "mm": "mm millimeter millimeters millimetre millimetres мм 毫米",
     "cm": "cm centimeter centimeters centimetre centimetres см 厘米",
@@ -32,6 +33,7 @@ _SPELLINGS = {
     "o’clock clock decimalhours decimalhour ore ч час часы ч:мин час:мин чч:мм 时:分",
     "hh.mm": "hh.mm h.mm",
     "mil/year": "mpy",
+    **{sign: sign for sign in CURRENCY_SIGNS},
 }
 _UNITS = {spelling: name for name, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 _OF_WALL = r"(?:of\s*)?(?:nom(?:inal)?\.?\s*)?(?:wall\s*thickness|wall|n?w\.?t\.?|t)"

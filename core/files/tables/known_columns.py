@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from ...errors import InputError
 from ...units import Quantity, measure
 from .grid import Floats, Mask
-from .headers import parse_header, split_words, unit_name
+from .headers import CURRENCY_SIGNS, parse_header, split_words, unit_name
 from .layout import Score
 from .table import OVERFULL, Table, read_table
 from .workbook import Workbook, open_workbook
@@ -22,7 +22,7 @@ class Column:
 
     With a `quantity`, values are converted to its internal unit from the cell's unit, the header's or
     `default_unit`; without one they are taken as written. A `required` column must be there, and must
-    have a value in every row unless it allows `gaps`.
+    have a value in every row unless it allows `gaps`. The values of a `money` column may carry one currency sign.
     """
 
     name: str
@@ -32,6 +32,7 @@ class Column:
     text: bool = False
     required: bool = True
     gaps: bool = False
+    money: bool = False
 
 
 @dataclass(frozen=True)
@@ -161,8 +162,10 @@ def _numbers(table: Table, column: Column, match: _Match, decimal: str | None) -
     numbers = table.numbers(header, decimal)
     _refuse(table, header, numbers.unreadable | numbers.below, "{} is not a number")
     if quantity is None:
-        foreign = numbers.having(lambda own: bool(own) and (unit_name(own) or own) != match.unit)
-        _refuse(table, header, foreign, "{} is not a plain number")
+        signs = [own for own in numbers.units if own and own in CURRENCY_SIGNS and column.money]
+        allowed = match.unit if match.unit in (*CURRENCY_SIGNS,) or not signs else signs[0]
+        foreign = numbers.having(lambda own: bool(own) and (unit_name(own) or own) != allowed)
+        _refuse(table, header, foreign, f"{{}} is not in {allowed}" if signs else "{} is not a plain number")
         return numbers.values
 
     column_unit = match.unit or column.default_unit

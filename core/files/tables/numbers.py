@@ -9,11 +9,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from .grid import Cells, Floats, Indices, Mask, Texts, distinct, matches, to_numpy
+from .headers import CURRENCY_SIGNS
 
 _SPACES = " \u00a0\u202f\u2009"
 _GROUPING = f"{_SPACES}'’"
-_PREFIX = r"^(?:±|\+/-|[<≤(]=?)? ?[-+−–]? ?"
-_UNIT = r"[\pL%°\"'”’″′][^\d]{0,19}2?"
+_PREFIX = rf"^(?:±|\+/-|[<≤(]=?|[{CURRENCY_SIGNS}])? ?[-+−–]? ?"
+_UNIT = r"[\pL\p{Sc}%°\"'”’″′][^\d]{0,19}2?"
 _SUFFIX = rf"(?:[eE][-+]?\d+)?[-)]?[{_SPACES}]*(?:{_UNIT})?$"
 _NUMERIC = re.compile(r"[-+−–±<(]?\s?[.,]?\d[\d.,:'’+\s]*([eE][-+]?\d+)?\s?[%°\")]?")
 _SAMPLE = 500
@@ -129,6 +130,9 @@ def _parse_any(texts: Texts, decimal: str) -> Numbers:
     # Accountants' two kinds of negative, and the ="12" that keeps Excel from reformatting a cell.
     plain = pc.replace_substring_regex(words, r"^(?:\((.*)\)|(.*\d)-)$", r"-\1\2")
     plain = pc.replace_substring_regex(plain, r"""^(?:="(.*)"|'(.*))$""", r"\1\2")
+    plain = pc.replace_substring_regex(
+        plain, rf"^([{CURRENCY_SIGNS}]) *(.*\d)$", r"\2\1"
+    )  # a unit, like any other
     prefix, sign, digits, power, unit = pc.extract_regex(plain, pattern).flatten()
     digits = pc.replace_substring(pc.replace_substring_regex(digits, group, ""), ",", ".")
     values = to_numpy(pc.binary_join_element_wise(digits, power, "").cast(pa.float64()))

@@ -98,6 +98,7 @@ def _columns() -> list[Column]:
                 quantity,
                 text=not isinstance(item, Number),
                 required=item.default is None and not item.optional,
+                money=item.name == "consequence",
             )
         )
     return columns

@@ -65,3 +65,24 @@ def test_the_template_in_us_units_reads_back(energy):
     assert (first.end_m, first.wall, first.maop, first.charpy) == pytest.approx(
         (19312.1, 9.525, 6.998, 27.12), rel=1e-3
     )
+
+
+def with_costs(first, second):
+    header, one, other = segments_template().decode().splitlines()
+    return "\n".join([header, f'{one[:-1]}"{first}",', other.replace("60000000", f'"{second}"')]).encode()
+
+
+@pytest.mark.parametrize(
+    "costs", [("$1,500", "$60,000,000"), (" $ 1,500.00 ", "60000000"), ("1.500,00 €", "60.000.000,00 €")]
+)
+def test_a_cost_may_carry_its_currency_sign(costs):
+    listed = read_segments(with_costs(*costs), "t.csv")[0]["Example line"]
+    assert [each.segment.consequence for each in listed] == [1500, 60e6]
+
+
+def test_two_currencies_are_refused_and_so_is_money_where_none_belongs():
+    with pytest.raises(InputError, match=r"Row 3.*'€20' is not in \$"):
+        read_segments(with_costs("$10", "€20"), "t.csv")
+    for plain in (b"1995", b"609.6"):
+        with pytest.raises(InputError, match="Row 2"):
+            read_segments(segments_template().replace(plain, b"$" + plain), "t.csv")
