@@ -21,5 +21,5 @@ def test_from_a_red_cell_to_a_design_that_passes(new_user, demo_copy):
         user.click("Find a design that", role="link")
         assert user.verdict.startswith("Not acceptable")
         assert user.click("Try this design").verdict.startswith("Acceptable")
-        user.click("Apply to the segment").click("Yes, apply")
+        assert "adds the industry average" in user.click("Apply to the segment").click("Yes, apply").verdict
         assert int(user.go("Risk matrix").figure("Over the limit").split()[0]) == over - 1

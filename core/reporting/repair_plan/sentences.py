@@ -211,7 +211,10 @@ def rule_advice(plan: RepairPlan, system: UnitSystem) -> list[str]:
         _, part, options = min(restricted, key=lambda entry: entry[0] / entry[1].segment.maop)
         rule = part.rule_set.restriction
         assert rule is not None
-        listed = "; ".join(f"{pressure_text(value, part, system)} ({how})" for how, value in options.items())
+        listed = "; ".join(
+            f"{pressure_text(value, part, system)} ({how}{', but no more than MAOP' * bool(value > part.segment.maop)})"
+            for how, value in options.items()
+        )
         others = f" {counted(len(restricted) - 1, 'other segment')} must be restricted too." * (
             len(restricted) > 1
         )
@@ -271,5 +274,7 @@ def notes(plan: RepairPlan) -> list[str]:
         )
         * any(len(part.limits) > 1 for part in plan.segments),
         "Risk removed is the cost of the leaks and ruptures expected of a dig's features, from its "
-        f"year through {plan.until}.",
+        f"year through {plan.until}."
+        + " Digs for a target are planned only for the years in which digging can hold it. So good news from a dig, "
+        "which makes more years possible, can lengthen the list." * (not plan.holds),
     ]

@@ -44,13 +44,23 @@ def design_of_segment(segment_id: int) -> Case:
 
 
 def designed_segment(design: Case) -> Segment | None:
-    """The segment that the design came from, while that is still as built."""
+    """The segment that the design came from, unless that has since been given some other pipe."""
     segment_id = address.chosen("for_segment", stored.read(network.segment_names), "segment")
     segment = stored.read(network.segment, segment_id) if segment_id else None
-    if segment and any(getattr(segment, field) != design[f"built_{name}"] for field, name in _FIELDS.items()):
+    built, tried = _as_built(design), tuple(design[name] for name in _FIELDS.values())
+    applied = st.session_state.get("_applied", {}).get((segment_id, built))
+    if segment and _pipe(segment) not in (built, tried, applied):
         segment = None
     address.publish("for_segment", segment.id if segment else None)
     return segment
+
+
+def _as_built(design: Case) -> tuple[object, ...]:
+    return tuple(design[f"built_{name}"] for name in _FIELDS.values())
+
+
+def _pipe(segment: Segment) -> tuple[object, ...]:
+    return tuple(getattr(segment, field) for field in _FIELDS)
 
 
 def beside_the_matrix(
@@ -85,4 +95,7 @@ def offer_to_apply(design: Case) -> None:
         if stored.button("Yes, apply", type="primary"):
             with stored.database().write() as tx:
                 network.save_segments(tx, segment.pipeline_id or 0, [replace(segment, **changes)])
+            st.session_state["_applied"] = {
+                (segment.id, _as_built(design)): _pipe(replace(segment, **changes))
+            }
             layout.done(f"{segment.name} now has this design.")
