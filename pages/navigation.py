@@ -34,7 +34,7 @@ try:
             saved_views.show_menu(page.url_path or menu.HOME)
         sign_in.show_visitor(visitor)
     news.show_news()
-    with turns.TURNS.taken():
+    with turns.TURNS.taken(), layout.charts_loading():
         page.run()
 except PipeRiskError as error:
     layout.error(error)

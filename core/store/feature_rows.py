@@ -49,17 +49,18 @@ _ONLY_TO_FIND_THE_SPOT = (
     "marker",
 )
 _MOST_PIECES = 100
-_METAL_LOSS = Kept[pd.DataFrame](2)
+_METAL_LOSS = Kept[pd.DataFrame](1)
 
 
 def rows(
-    tx: Transaction, run_id: int, kinds: Sequence[str] = METAL_LOSS, extra: bool = False
+    tx: Transaction, run_id: int, kinds: Sequence[str] = METAL_LOSS, extra: bool = False, keep: bool = True
 ) -> pd.DataFrame:
     """In order of distance, with `repaired_before`, and with what digs found beside what the listing says.
 
-    Curves, contacts and pages all start from a run's metal loss, which is read once until the next write.
+    Curves, contacts and pages all start from a run's metal loss, so the last one read is kept until the next
+    write. A job that goes through several runs saves that memory by not asking to `keep` them.
     """
-    if tuple(kinds) == METAL_LOSS and not extra and (state := tx.state()):
+    if keep and tuple(kinds) == METAL_LOSS and not extra and (state := tx.state()):
         return _METAL_LOSS.get((state, run_id), lambda: _read(tx, run_id, kinds, False))
     return _read(tx, run_id, kinds, extra)
 

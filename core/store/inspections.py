@@ -166,14 +166,15 @@ def delete_run(tx: Transaction, run_id: int) -> None:
 
 
 def features(
-    tx: Transaction, run_id: int, kinds: tuple[str, ...] = METAL_LOSS, extra: bool = False
+    tx: Transaction, run_id: int, kinds: tuple[str, ...] = METAL_LOSS, extra: bool = False, keep: bool = True
 ) -> pd.DataFrame:
     """In order of distance. `repaired` includes the repairs recorded since the run.
 
-    `extra` adds the vendor's other columns, and what a crew needs to find the spot.
+    `extra` adds the vendor's other columns, and what a crew needs to find the spot. `keep` is as for
+    `feature_rows.rows`.
     """
     columns = [name for name in FEATURE_COLUMNS if extra or name not in ("extra", *SITE_COLUMNS)]
-    listed = feature_rows.rows(tx, run_id, kinds, extra)[columns]
+    listed = feature_rows.rows(tx, run_id, kinds, extra, keep)[columns]
     return measured_growth.with_rate_factors(tx, run_id, listed)
 
 

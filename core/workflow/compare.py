@@ -121,7 +121,7 @@ def inputs_of(tx: Transaction, run_ids: Sequence[int]) -> tuple[list[Survey], li
 
 def _survey(tx: Transaction, run: Run, chain: Sequence[Segment]) -> Survey:
     columns = [*NEEDED_COLUMNS, *OPTIONAL_COLUMNS]
-    metal_loss = on_segments(inspections.features(tx, run.id), chain)[columns]
+    metal_loss = on_segments(inspections.features(tx, run.id, keep=False), chain)[columns]
     # What was dug after a run grew until that run, and leaving it out would drop the fastest features.
     metal_loss["repaired"] = metal_loss["row"].isin(comparisons.repaired_before_run(tx, run.id))
     rows = pd.concat([inspections.features(tx, run.id, ("weld",))[columns], metal_loss])

@@ -41,19 +41,21 @@ def outlook(tx: Transaction, pipeline_id: int, trying: int | None = None) -> Out
 
 def growth_trial(database: Database, pipeline_id: int, comparison_id: int) -> GrowthTrial:
     """The line as it is forecast now, and as it would be with the comparison's growth in force."""
-    outlooks, digs = [], []
+    totals, assumed, digs = [], [], []
     for trying in (None, comparison_id):
         with database.read() as tx:
-            outlooks.append(found := outlook(tx, pipeline_id, trying))
+            found = outlook(tx, pipeline_id, trying)
             is_short = sum(len(stretch.features) for stretch in found.stretches) <= _MOST_PLANNED
             ids, line = [segment.id or 0 for segment in found.chain], network.pipeline(tx, pipeline_id)
             to_plan = segment_data(tx, pipeline_id, ids, trying=trying) if is_short else []
+        totals.append(found.base.total)
+        assumed.append(found.latest.settings)
+        del found  # on a long line, two at once would take much memory
         try:
             digs.append(len(assemble(line, [surveyed(data) for data in to_plan], "").digs))
         except NothingToPlanError:
             digs = []
-    now, then = outlooks
-    return GrowthTrial(now.base.total, then.base.total, now.latest.settings, digs)
+    return GrowthTrial(totals[0], totals[1], assumed[0], digs)
 
 
 def line_warnings(database: Database, pipeline_id: int) -> list[str]:

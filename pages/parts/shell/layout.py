@@ -47,6 +47,7 @@ _STYLES = """
 @keyframes centre { from, to { scroll-snap-align: center; } }
 [data-testid="stMetricLabel"] :is(div, p) { white-space: normal; }
 .st-key-verdict p:first-child { font-size: 1.12rem; font-weight: 600; }
+.st-key-loading_charts { display: none; }
 .st-key-sliders { gap: 0.1rem; }
 .st-key-sliders .stSelectbox { margin-bottom: 0.5rem; }
 """
@@ -128,6 +129,17 @@ def figures(*entries: tuple[str, str] | tuple[str, str, str]) -> None:
 def chart(figure: go.Figure, key: str | None = None, toolbar: bool = True) -> None:
     config = {"displaylogo": False, "modeBarButtonsToRemove": ["lasso2d", "select2d"]}
     st.plotly_chart(figure, key=key, config=config if toolbar else {"displayModeBar": False})
+
+
+@contextmanager
+def charts_loading() -> Iterator[None]:
+    """A visitor's first chart takes their browser seconds to load. A hidden one starts that while the page computes."""
+    slot = st.sidebar.empty()
+    if "_has_charts" not in st.session_state:
+        st.session_state["_has_charts"] = True
+        slot.plotly_chart(go.Figure(), key="loading_charts")
+    yield
+    slot.empty()
 
 
 def side_by_side(*figures: go.Figure) -> None:
