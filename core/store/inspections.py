@@ -13,10 +13,16 @@ from ..inspection.reading.site import SITE_COLUMNS
 from ..risk.segments.network import Run, checked_name
 from ..risk.segments.placement import Stretch, seen_stretch, segment_positions
 from . import feature_rows, measured_growth, network
-from .carried_repairs import carry_repairs
+from .carried_repairs import AS_RECORDED, carry_repairs
 from .database import Transaction
-from .feature_rows import REPAIR_SLACK_M, REPAIRED, REPAIRED_BEFORE, in_order  # noqa: F401, released here
+from .feature_rows import REPAIR_SLACK_M, REPAIRED, in_order  # noqa: F401, released here
 
+REPAIRED_BEFORE = f"""(repaired OR EXISTS (
+    SELECT 1 FROM covers c WHERE c.run_id = f.run_id AND c.repair_id IS NOT NULL
+        AND f.distance_m >= c.start_m AND f.distance_m <= c.end_m
+        AND (c.kind = '{AS_RECORDED}' OR f.distance_m + coalesce(f.length_mm, 0) / 1000 <= c.end_m)
+))"""
+"""For outside programs' queries of `features f`. Ours use that of `feature_rows`, which is quicker but needs `$1`."""
 _AT_RISK_COLUMNS = [
     "repaired", "row", "joint", "distance_m", "kind", "side", "depth_pct", "length_mm", "width_mm", "clock_deg",
     "wall_mm", "smys_mpa", "depth_tolerance_pct", "length_tolerance_mm", "recoated", "vendor_burst_mpa",

@@ -30,3 +30,11 @@ def test_a_caller_that_changes_its_rows_changes_no_one_elses(database):
         rows = inspections.features(tx, run.id)
         rows.loc[:, "repaired"] = True
         assert repaired(tx, run) == [1401]
+
+
+def test_the_released_piece_of_sql_needs_no_parameter_and_agrees(database):
+    run = add_run(database, add_line(database)[0])
+    with database.write() as tx:
+        tx.rows("INSERT INTO covers VALUES (?, 99, 101, 'sleeve', 7)", run.id)
+        sql = f"SELECT distance_m FROM features f WHERE kind = 'corrosion' AND {inspections.REPAIRED_BEFORE}"
+        assert sorted(place for (place,) in tx.rows(sql)) == repaired(tx, run) == [100, 1401]
