@@ -14,6 +14,7 @@ from ...risk.matrix import NetworkRisk
 from ...risk.planning.repair_plan import RepairPlan
 from ...risk.segments.network import Pipeline, Run, Segment, SegmentCase
 from ...risk.threats.threat_curves import ThreatCurve
+from ...risk.trees.live import some_of
 from ..inspections import anomalies
 from ..wording import counted
 
@@ -76,13 +77,13 @@ class Findings:
         return [
             *([f"Not assessed, and so {counted_as}: {'; '.join(unknown)}."] if unknown else []),
             *(
-                [f"These results are stale or missing, as inputs have changed: {some_names(stale)}."]
+                [f"These results are stale or missing, as inputs have changed: {some_of(stale, 4)}."]
                 if stale
                 else []
             ),
             *(note for run, _ in self.inspected for note in run.notes if note.startswith("Warning")),
             *(
-                f"{text} ({some_names(where)})" if self.is_whole_line else text
+                f"{text} ({some_of(where, 4)})" if self.is_whole_line else text
                 for text, where in about.items()
             ),
             *(f"{names[row]}: {text}" for row, texts in self.risk.tree_warnings.items() for text in texts),
@@ -94,7 +95,3 @@ class Findings:
             *(f"Run comparison: {text}" for text in (self.compared.warnings() if self.compared else ())),
             *anomalies.warnings(self.anomalies, self.line.assessment),
         ]
-
-
-def some_names(names: list[str]) -> str:
-    return ", ".join(names[:4]) + (f" and {len(names) - 4:,} more" if len(names) > 4 else "")

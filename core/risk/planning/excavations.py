@@ -39,8 +39,8 @@ def merged(digs: pd.DataFrame, owner: Array, settings: Case) -> pd.DataFrame:
     whole = {name: how.reduceat(digs[name].to_numpy(), first) for name, how in _OF_THE_PARTS.items()}
     urgency = -digs["risk_removed"].to_numpy(), due, digs["priority"].cat.codes, digs["from_year"], owner
     cost = dig_cost(settings, whole["end_m"] - whole["start_m"])
-    merged = digs.iloc[np.lexsort(urgency)[first]].reset_index(drop=True)
-    return merged.assign(
+    most_urgent = digs.iloc[np.lexsort(urgency)[first]].reset_index(drop=True)
+    return most_urgent.assign(
         **whole, joint=digs["joint"].groupby(owner).first().array, cost=cost,
         return_on_cost=whole["risk_removed"] / cost,
     )  # fmt: skip
